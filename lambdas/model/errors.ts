@@ -1,0 +1,46 @@
+export type RefusalStatus = 400 | 401 | 403 | 404 | 405 | 409 | 413 | 415;
+
+/** A request that is refused. Its message is shown to the caller, so it names the value and the fix. */
+export class Refusal extends Error {
+  override readonly name = 'Refusal';
+
+  constructor(
+    message: string,
+    readonly status: RefusalStatus = 400,
+    /** More keys for the reply, beside `error`. */
+    readonly details: Readonly<Record<string, unknown>> = {},
+  ) {
+    super(message);
+  }
+}
+
+/** A storage call failed. The caller should try again, and learns nothing more. */
+export class StorageError extends Error {
+  override readonly name = 'StorageError';
+}
+
+/** The tables were written by a later release. */
+export class NewerFormatError extends Error {
+  override readonly name = 'NewerFormatError';
+}
+
+/** Runs `action`, and returns its refusal instead of throwing it: for batches, where the rest go on. */
+export function orRefusal<T>(action: () => T): T | Refusal {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof Refusal) return error;
+    throw error;
+  }
+}
+
+/** Users' text for a message: quoted, on one line, and short. */
+export function quote(text: string, limit = 60): string {
+  return JSON.stringify(text.length > limit ? `${text.slice(0, limit)}…` : text);
+}
+
+export function messageOf(error: unknown): string {
+  return typeof error === 'object' && error !== null && 'message' in error
+    ? String(error.message)
+    : String(error);
+}

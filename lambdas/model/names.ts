@@ -1,0 +1,27 @@
+import { quote, Refusal } from './errors';
+
+export const MAX_NAME_BYTES = 128;
+
+// Control characters, line breaks and halves of surrogate pairs.
+const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}]/u;
+
+/** Why `name` cannot name a device, tenant, state, rule, channel or person, if it cannot. */
+export function nameProblem(name: string): string | undefined {
+  if (name === '') return 'is empty; give it at least one character';
+  const bytes = new TextEncoder().encode(name).length;
+  if (bytes > MAX_NAME_BYTES) return `has ${bytes} bytes; shorten it to ${MAX_NAME_BYTES}`;
+  if (UNPRINTABLE.test(name)) return 'holds a character that is not printable; remove it';
+  return undefined;
+}
+
+export function checkName(name: string, kind: string): string {
+  const problem = nameProblem(name);
+  if (problem) throw new Refusal(`The ${kind} name ${quote(name)} ${problem}.`);
+  return name;
+}
+
+/** A device, and the tenant that it belongs to. */
+export interface DeviceRef {
+  readonly tenant: string;
+  readonly device: string;
+}
