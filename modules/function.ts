@@ -1,0 +1,264 @@
+import { CloudwatchEventRule } from '@cdktf/provider-aws/lib/cloudwatch-event-rule';
+import { CloudwatchEventTarget } from '@cdktf/provider-aws/lib/cloudwatch-event-target';
+import { CloudwatchLogGroup } from '@cdktf/provider-aws/lib/cloudwatch-log-group';
+import { IamRole } from '@cdktf/provider-aws/lib/iam-role';
+import { IamRolePolicy } from '@cdktf/provider-aws/lib/iam-role-policy';
+import { LambdaEventSourceMapping } from '@cdktf/provider-aws/lib/lambda-event-source-mapping';
+import { LambdaFunction } from '@cdktf/provider-aws/lib/lambda-function';
+import { LambdaFunctionEventInvokeConfig } from '@cdktf/provider-aws/lib/lambda-function-event-invoke-config';
+import { LambdaFunctionUrl } from '@cdktf/provider-aws/lib/lambda-function-url';
+import { LambdaPermission } from '@cdktf/provider-aws/lib/lambda-permission';
+import { Fn } from 'cdktf';
+import type { Construct } from 'constructs';
+import type { Bucket } from './bucket';
+import type { Files } from './bundle';
+import { Code } from './code';
+import type { Key } from './key';
+import { Module, type Tags } from './module';
+import { type Grantee, policyJson, type Statement } from './policy';
+import type { Table } from './table';
+
+const LOG_RETENTION_DAYS = [
+  1, 3, 5, 7, 14, 30, 60, 90, 120, 150, 180, 365, 400, 545, 731, 1096, 1827, 2192, 2557, 2922, 3288, 3653,
+];
+
+export interface NodeFunctionProps {
+  /** Also names the role and the log group. */
+  readonly name: string;
+  /** A TypeScript or JavaScript file that exports `handler`. */
+  readonly entry: string;
+  /** Encrypts the logs. */
+  readonly key: Key;
+  /** More files for the zip, beside the bundle's `index.js`. Called at synth. @default none */
+  readonly files?: () => Files;
+  /** @default none */
+  readonly description?: string;
+  /** Environment variables. They are readable in the state, so they are no place for secrets. @default none */
+  readonly variables?: Readonly<Record<string, string>>;
+  /** 128 to 10,240. @default 512 */
+  readonly memoryMb?: number;
+  /** 1 to 900. @default 30 */
+  readonly timeoutSeconds?: number;
+  /** One of the periods that CloudWatch Logs offers. @default 30 */
+  readonly logRetentionDays?: number;
+  /** The policy that bounds the role, for accounts that demand one. @default none */
+  readonly permissionsBoundaryArn?: string;
+  /** @default none */
+  readonly tags?: Tags;
+}
+
+export interface UrlOptions {
+  /** `public` leaves it to the handler to check who calls. */
+  readonly access: 'public' | 'iam';
+  /** A URL that is destroyed never comes back under the same name. @default true */
+  readonly preventDestroy?: boolean;
+}
+
+export interface FunctionUrl {
+  /** `https://HOST`, with no slash at the end. */
+  readonly url: string;
+  readonly host: string;
+  /** How long a reply can take. */
+  readonly timeoutSeconds: number;
+}
+
+export interface StreamOptions {
+  /** Keeps each batch that is given up on, whole. */
+  readonly failedBatches: Bucket;
+  /** 1 to 10,000. @default 100 */
+  readonly batchSize?: number;
+  /** How long to wait for a batch to fill, 0 to 300. @default 1 */
+  readonly batchingWindowSeconds?: number;
+  /** How often a failing batch is tried again, 0 to 10,000. Its shard waits meanwhile. @default 8 */
+  readonly retries?: number;
+}
+
+export interface StreamTrigger {
+  readonly functionName: string;
+  readonly uuid: string;
+}
+
+export interface ScheduleOptions {
+  readonly everyMinutes: number;
+}
+
+/** A Lambda function on Node.js, with its bundle, its role and its encrypted logs. */
+export class NodeFunction extends Module implements Grantee {
+  readonly name: string;
+  readonly arn: string;
+  readonly roleArn: string;
+  /** For overrides of what the props do not cover. */
+  readonly resource: LambdaFunction;
+  private readonly statements: Statement[] = [];
+  private readonly timeoutSeconds: number;
+
+  constructor(
+    scope: Construct,
+    id: string,
+    private readonly props: NodeFunctionProps,
+  ) {
+    super(scope, id);
+    const { name, variables = {}, memoryMb = 512, timeoutSeconds = 30, tags } = props;
+    this.checkName('name', name, /^[\w-]{1,64}$/, '1 to 64 letters, digits, "_" or "-"');
+    this.checkInteger('memoryMb', memoryMb, 128, 10_240);
+    this.checkInteger('timeoutSeconds', timeoutSeconds, 1, 900);
+    this.timeoutSeconds = timeoutSeconds;
+
+    const code = new Code(this, id, props);
+    const logs = this.addLogGroup();
+    const role = this.pin(
+      new IamRole(this, 'role', {
+        name,
+        assumeRolePolicy: policyJson([
+          { Principal: { Service: 'lambda.amazonaws.com' }, Action: ['sts:AssumeRole'] },
+        ]),
+        permissionsBoundary: props.permissionsBoundaryArn,
+        tags,
+      }),
+    );
+    const policy = this.pin(
+      new IamRolePolicy(this, 'policy', { name, role: role.name, policy: policyJson(this.statements) }),
+    );
+    this.resource = this.pin(
+      new LambdaFunction(this, 'function', {
+        functionName: name,
+        description: props.description,
+        role: role.arn,
+        runtime: 'nodejs24.x',
+        architectures: ['arm64'],
+        handler: 'index.handler',
+        filename: code.path,
+        sourceCodeHash: code.sha256,
+        memorySize: memoryMb,
+        timeout: timeoutSeconds,
+        environment: Object.keys(variables).length > 0 ? { variables } : undefined,
+        loggingConfig: {
+          logFormat: 'JSON',
+          logGroup: logs.name,
+          applicationLogLevel: 'INFO',
+          // At INFO the platform adds lines to every call, which can cost more than the call.
+          systemLogLevel: 'WARN',
+        },
+        tags,
+        // New code never runs without the permissions that came with it.
+        dependsOn: [policy],
+      }),
+    );
+    this.name = this.resource.functionName;
+    this.arn = this.resource.arn;
+    this.roleArn = role.arn;
+  }
+
+  allow(statement: Statement): void {
+    this.statements.push(statement);
+  }
+
+  grantInvoke(grantee: Grantee): void {
+    // Built from the name, so that functions can invoke themselves and each other without a cycle.
+    const arn = this.arnOf('lambda', `function:${this.props.name}`);
+    grantee.allow({ Action: ['lambda:InvokeFunction'], Resource: [arn] });
+  }
+
+  /** The URL sets no CORS headers: a handler that sets them too would send each twice. */
+  addUrl({ access, preventDestroy = true }: UrlOptions): FunctionUrl {
+    this.checkOneOf('access', access, ['public', 'iam']);
+    // For a public URL, the provider adds the two permissions that Lambda demands.
+    const { functionUrl } = this.pin(
+      new LambdaFunctionUrl(this, 'url', {
+        functionName: this.name,
+        authorizationType: access === 'public' ? 'NONE' : 'AWS_IAM',
+        lifecycle: { preventDestroy },
+      }),
+    );
+    const host = Fn.element(Fn.split('/', functionUrl), 2) as string;
+    return { url: `https://${host}`, host, timeoutSeconds: this.timeoutSeconds };
+  }
+
+  /** Hands the table's changes to the function. The handler may reply with `batchItemFailures`. */
+  addStreamTrigger(table: Table, options: StreamOptions): StreamTrigger {
+    const { failedBatches, batchSize = 100, batchingWindowSeconds = 1, retries = 8 } = options;
+    this.checkInteger('batchSize', batchSize, 1, 10_000);
+    this.checkInteger('batchingWindowSeconds', batchingWindowSeconds, 0, 300);
+    this.checkInteger('retries', retries, 0, 10_000);
+    table.grantStreamRead(this);
+    failedBatches.grantPut(this);
+
+    const mapping = this.pin(
+      new LambdaEventSourceMapping(this, `stream-${table.node.id}`, {
+        functionName: this.name,
+        eventSourceArn: table.streamArn,
+        // LATEST misses what is written while the trigger starts.
+        startingPosition: 'TRIM_HORIZON',
+        batchSize,
+        maximumBatchingWindowInSeconds: batchingWindowSeconds,
+        maximumRetryAttempts: retries,
+        bisectBatchOnFunctionError: true,
+        functionResponseTypes: ['ReportBatchItemFailures'],
+        destinationConfig: { onFailure: { destinationArn: failedBatches.arn } },
+        metricsConfig: { metrics: ['EventCount'] },
+        tags: this.props.tags,
+      }),
+      table.node.id,
+    );
+    return { functionName: this.name, uuid: mapping.uuid };
+  }
+
+  /** Asynchronous calls are then not retried, and dropped once late: the next run takes their place. */
+  addSchedule({ everyMinutes }: ScheduleOptions): void {
+    this.checkInteger('everyMinutes', everyMinutes, 1);
+    const rule = this.pin(
+      new CloudwatchEventRule(this, 'schedule', {
+        name: this.props.name,
+        scheduleExpression: `rate(${everyMinutes} ${everyMinutes === 1 ? 'minute' : 'minutes'})`,
+        tags: this.props.tags,
+      }),
+    );
+    const permission = this.pin(
+      new LambdaPermission(this, 'schedule-permission', {
+        statementId: 'schedule',
+        functionName: this.name,
+        action: 'lambda:InvokeFunction',
+        principal: 'events.amazonaws.com',
+        sourceArn: rule.arn,
+      }),
+      'schedule',
+    );
+    this.pin(
+      new CloudwatchEventTarget(this, 'schedule-target', {
+        rule: rule.name,
+        targetId: 'function',
+        arn: this.arn,
+        dependsOn: [permission],
+      }),
+    );
+    this.pin(
+      new LambdaFunctionEventInvokeConfig(this, 'asynchronous', {
+        functionName: this.name,
+        maximumRetryAttempts: 0,
+        maximumEventAgeInSeconds: Math.min(everyMinutes * 60, 21_600),
+        // Lambda answers 409 to two changes of a function at once.
+        dependsOn: [permission],
+      }),
+    );
+  }
+
+  private addLogGroup(): CloudwatchLogGroup {
+    const { name, key, logRetentionDays = 30, tags } = this.props;
+    this.checkOneOf('logRetentionDays', logRetentionDays, LOG_RETENTION_DAYS);
+    key.allowService(
+      `logs.${this.location.region}.amazonaws.com`,
+      ['kms:Encrypt', 'kms:Decrypt', 'kms:ReEncrypt*', 'kms:GenerateDataKey*', 'kms:DescribeKey'],
+      { ArnLike: { 'kms:EncryptionContext:aws:logs:arn': this.arnOf('logs', 'log-group:/aws/lambda/*') } },
+    );
+    const logs = this.pin(
+      new CloudwatchLogGroup(this, 'logs', {
+        name: `/aws/lambda/${name}`,
+        retentionInDays: logRetentionDays,
+        kmsKeyId: key.arn,
+        tags,
+      }),
+    );
+    this.allow({ Action: ['logs:CreateLogStream', 'logs:PutLogEvents'], Resource: [`${logs.arn}:*`] });
+    return logs;
+  }
+}

@@ -1,0 +1,12 @@
+export * from './bucket';
+export { bundle, type Files } from './bundle';
+export type * from './capacity';
+export * from './function';
+export * from './key';
+export { AWS_PROVIDER_VERSION, type Tags } from './module';
+export * from './monitor';
+export type { Grantee, Statement } from './policy';
+export * from './relay';
+export * from './state-backend';
+export * from './table';
+export * from './topic';

@@ -1,0 +1,91 @@
+import { KmsAlias } from '@cdktf/provider-aws/lib/kms-alias';
+import { KmsKey } from '@cdktf/provider-aws/lib/kms-key';
+import type { Construct } from 'constructs';
+import { Module, type Tags } from './module';
+import { type Grantee, policyJson, type Statement } from './policy';
+
+export interface NewKeyProps {
+  /** The key's alias, without `alias/`. */
+  readonly alias: string;
+  /** @default the alias */
+  readonly description?: string;
+  /** How long a destroyed key can still be brought back, 7 to 30. @default 30 */
+  readonly deletionWindowDays?: number;
+  /** Makes Terraform refuse any plan that destroys the key. @default true */
+  readonly preventDestroy?: boolean;
+  /** @default none */
+  readonly tags?: Tags;
+}
+
+export interface ExistingKeyProps {
+  /** A key that is managed elsewhere. Its policy is left as it is. */
+  readonly existingArn: string;
+}
+
+export type KeyProps = NewKeyProps | ExistingKeyProps;
+
+/** A customer-managed KMS key: a new one with yearly rotation and an alias, or an existing one. */
+export class Key extends Module {
+  readonly arn: string;
+  private readonly statements: Statement[] = [];
+
+  constructor(scope: Construct, id: string, props: KeyProps) {
+    super(scope, id);
+    if ('existingArn' in props) {
+      this.checkName(
+        'existingArn',
+        props.existingArn,
+        /^arn:[\w-]+:kms:[\w-]+:\d{12}:key\/[\w-]+$/,
+        "the key's own ARN, not its alias: arn:aws:kms:REGION:ACCOUNT:key/ID",
+      );
+      this.arn = props.existingArn;
+      return;
+    }
+
+    const { alias, description = alias, deletionWindowDays = 30, preventDestroy = true, tags } = props;
+    this.checkName(
+      'alias',
+      alias,
+      /^(?!aws\/|alias\/)[\w/-]{1,250}$/,
+      'letters, digits, "_", "-" and "/", not starting with "alias/" or "aws/"',
+    );
+    this.checkInteger('deletionWindowDays', deletionWindowDays, 7, 30);
+
+    // Leaves it to the account's IAM policies to say who may use and manage the key.
+    const { partition, account } = this.location;
+    const root = `arn:${partition}:iam::${account}:root`;
+    this.statements.push({ Principal: { AWS: root }, Action: ['kms:*'], Resource: ['*'] });
+
+    const key = this.pin(
+      new KmsKey(this, 'key', {
+        description,
+        enableKeyRotation: true,
+        deletionWindowInDays: deletionWindowDays,
+        policy: policyJson(this.statements),
+        tags,
+        lifecycle: { preventDestroy },
+      }),
+    );
+    this.pin(new KmsAlias(this, 'alias', { name: `alias/${alias}`, targetKeyId: key.keyId }));
+    this.arn = key.arn;
+  }
+
+  /** Lets `grantee` use the key, but only through `service`, such as `dynamodb`. */
+  grantVia(grantee: Grantee, service: string, actions: readonly string[]): void {
+    grantee.allow({
+      Action: actions,
+      Resource: [this.arn],
+      Condition: { StringEquals: { 'kms:ViaService': `${service}.${this.location.region}.amazonaws.com` } },
+    });
+  }
+
+  /** Lets an AWS service use the key by itself. An existing key's policy must already allow it. */
+  allowService(principal: string, actions: readonly string[], condition: Statement['Condition']): void {
+    this.statements.push({
+      Principal: { Service: principal },
+      Action: actions,
+      Resource: ['*'],
+      Condition: condition,
+    });
+  }
+}

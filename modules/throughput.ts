@@ -1,0 +1,142 @@
+import { AppautoscalingPolicy } from '@cdktf/provider-aws/lib/appautoscaling-policy';
+import { AppautoscalingTarget } from '@cdktf/provider-aws/lib/appautoscaling-target';
+import { DataAwsDynamodbTable } from '@cdktf/provider-aws/lib/data-aws-dynamodb-table';
+import { DataAwsDynamodbTables } from '@cdktf/provider-aws/lib/data-aws-dynamodb-tables';
+import type { DynamodbTable } from '@cdktf/provider-aws/lib/dynamodb-table';
+import { Fn, TerraformCount, Token, conditional } from 'cdktf';
+import type { Construct } from 'constructs';
+import type { Autoscaling, Cap, Capacity, OnDemandCaps, Units } from './capacity';
+import { Module, type Tags } from './module';
+
+type Side = 'read' | 'write';
+
+interface ThroughputProps {
+  readonly table: DynamodbTable;
+  readonly tableName: string;
+  readonly indexNames: readonly string[];
+  readonly capacity: Capacity;
+  readonly tags?: Tags;
+}
+
+/** Turns a table's `Capacity` into its Terraform arguments, and the autoscaling beside it. */
+export class Throughput extends Module {
+  private live?: DataAwsDynamodbTable;
+
+  constructor(
+    scope: Construct,
+    id: string,
+    private readonly props: ThroughputProps,
+  ) {
+    super(scope, id);
+    const { capacity, indexNames } = props;
+    this.checkOneOf('capacity.mode', capacity.mode, ['on-demand', 'provisioned']);
+    const keys = capacity.mode === 'on-demand' ? ['maxRead', 'maxWrite'] : ['read', 'write'];
+    this.checkKeys('capacity', capacity, ['mode', ...keys, 'indexes']);
+    for (const [name, own] of Object.entries<object>(capacity.indexes ?? {})) {
+      if (!indexNames.includes(name)) {
+        const fix = indexNames.length > 0 ? `Use one of ${indexNames.join(', ')}.` : 'The table has none.';
+        this.fail(`capacity.indexes names "${name}", which is no global index. ${fix}`);
+      }
+      this.checkKeys(`capacity.indexes.${name}`, own, keys);
+    }
+  }
+
+  /** The arguments of the table itself, or of one global index. They have the same names in both. */
+  argumentsOf(index?: string): Record<string, unknown> {
+    const { capacity } = this.props;
+    const prop = index ? `capacity.indexes.${index}` : 'capacity';
+    if (capacity.mode === 'on-demand') {
+      return this.caps(prop, { ...capacity, ...(index ? capacity.indexes?.[index] : {}) });
+    }
+    const { read, write } = { ...capacity, ...(index ? capacity.indexes?.[index] : {}) };
+    return {
+      read_capacity: this.units(`${prop}.read`, read, 'read', index),
+      write_capacity: this.units(`${prop}.write`, write, 'write', index),
+    };
+  }
+
+  private caps(prop: string, { maxRead, maxWrite }: OnDemandCaps): Record<string, unknown> {
+    if (maxRead === undefined && maxWrite === undefined) return {};
+    const units = (name: string, cap: Cap = 'unlimited'): number => {
+      if (cap === 'unlimited') return -1;
+      this.checkInteger(`${prop}.${name}`, cap, 1);
+      return cap;
+    };
+    return {
+      on_demand_throughput: {
+        max_read_request_units: units('maxRead', maxRead),
+        max_write_request_units: units('maxWrite', maxWrite),
+      },
+    };
+  }
+
+  private units(prop: string, units: Units, side: Side, index?: string): number | string {
+    if (typeof units !== 'object') {
+      this.checkInteger(prop, units, 1);
+      return units;
+    }
+    this.autoscale(prop, units, side, index);
+    // The table is asked for the units that it has now, so autoscaling's moves are no drift.
+    // `ignore_changes` would also hide new indexes, and leave a switch from on-demand without units.
+    const table = `data.aws_dynamodb_table.${this.liveTable().friendlyUniqueId}[0]`;
+    const current = index
+      ? `[for index in ${table}.global_secondary_index : index.${side}_capacity if index.name == "${index}"][0]`
+      : `${table}.${side}_capacity`;
+    return `\${max(${units.min}, min(${units.max}, try(coalesce(${current}, 0), 0)))}`;
+  }
+
+  /** The table as it is before the plan. It has no instance until the table exists. */
+  private liveTable(): DataAwsDynamodbTable {
+    if (this.live) return this.live;
+    const name = this.props.tableName;
+    const all = this.pin(new DataAwsDynamodbTables(this, 'tables'));
+    const count = TerraformCount.of(Token.asNumber(conditional(Fn.contains(all.names, name), 1, 0)));
+    return (this.live = this.pin(new DataAwsDynamodbTable(this, 'live', { name, count })));
+  }
+
+  private autoscale(prop: string, range: Autoscaling, side: Side, index?: string): void {
+    const { min, max, targetPercent = 70, scaleInCooldownSeconds = 60, scaleOutCooldownSeconds = 60 } = range;
+    const cooldowns = { scaleInCooldownSeconds, scaleOutCooldownSeconds };
+    this.checkKeys(prop, range, ['min', 'max', 'targetPercent', ...Object.keys(cooldowns)]);
+    this.checkInteger(`${prop}.min`, min, 1);
+    this.checkInteger(`${prop}.max`, max, min);
+    this.checkInteger(`${prop}.targetPercent`, targetPercent, 20, 90);
+    for (const [name, seconds] of Object.entries(cooldowns)) this.checkInteger(`${prop}.${name}`, seconds, 0);
+
+    const id = index ? `${index}_${side}` : side;
+    const kind = side === 'read' ? 'Read' : 'Write';
+    const target = this.pin(
+      new AppautoscalingTarget(this, `${id}-target`, {
+        serviceNamespace: 'dynamodb',
+        resourceId: `table/${this.props.table.name}${index ? `/index/${index}` : ''}`,
+        scalableDimension: `dynamodb:${index ? 'index' : 'table'}:${kind}CapacityUnits`,
+        minCapacity: min,
+        maxCapacity: max,
+        tags: this.props.tags,
+      }),
+      id,
+    );
+    this.pin(
+      new AppautoscalingPolicy(this, `${id}-policy`, {
+        name: `DynamoDB${kind}CapacityUtilization:${target.resourceId}`,
+        policyType: 'TargetTrackingScaling',
+        serviceNamespace: target.serviceNamespace,
+        resourceId: target.resourceId,
+        scalableDimension: target.scalableDimension,
+        targetTrackingScalingPolicyConfiguration: {
+          predefinedMetricSpecification: { predefinedMetricType: `DynamoDB${kind}CapacityUtilization` },
+          targetValue: targetPercent,
+          scaleInCooldown: scaleInCooldownSeconds,
+          scaleOutCooldown: scaleOutCooldownSeconds,
+        },
+      }),
+      id,
+    );
+  }
+
+  /** A misspelt key would silently leave a table without its cap or its range. */
+  private checkKeys(prop: string, value: object, known: readonly string[]): void {
+    const unknown = Object.keys(value).find((key) => !known.includes(key));
+    if (unknown) this.fail(`${prop} has no setting "${unknown}". Use ${known.join(', ')}.`);
+  }
+}
