@@ -1,0 +1,96 @@
+import { type Command, Option } from 'commander';
+import { DEFAULT_TENANT, type Scope, SCOPES } from '../../lambdas/model/access';
+import { checkName } from '../../lambdas/model/names';
+import { tryParseDuration } from '../../lambdas/model/range';
+import { formatTime, parseTime, toInstant } from '../../lambdas/model/time';
+import {
+  clientOf,
+  type ServiceOptions,
+  type TableOptions,
+  withServiceOptions,
+  withTableOptions,
+} from '../options';
+import { UserError } from '../errors';
+import { printTable } from '../table';
+
+interface CreateOptions extends ServiceOptions, TableOptions {
+  readonly scope?: Scope;
+  readonly name?: string;
+  readonly device?: string;
+  readonly tenant?: string;
+  readonly expires?: string;
+}
+
+function expiryOf(text: string): number {
+  const duration = tryParseDuration(text);
+  return duration === undefined ? toInstant(parseTime(text, '--expires'), 'UTC') : Date.now() + duration;
+}
+
+async function create(options: CreateOptions): Promise<{ id: string; scope: Scope; token: string }> {
+  const { name, device, tenant } = options;
+  const expiresAt = options.expires === undefined ? undefined : expiryOf(options.expires);
+  if (options.env === undefined && options.data === undefined) {
+    const { scope } = options;
+    if (scope === undefined) throw new UserError(`Say what the token may do: --scope ${SCOPES.join(', ')}.`);
+    const expiry = expiresAt === undefined ? undefined : formatTime(expiresAt);
+    return clientOf(options).tokens.create({ scope, name, device, tenant, expiresAt: expiry });
+  }
+  for (const [kind, value] of Object.entries({ token: name, device, tenant })) {
+    if (value !== undefined) checkName(value, kind);
+  }
+  const { withTables } = await import('../tables');
+  const { createToken } = await import('../../lambdas/services/tokens');
+  const { stampFormat } = await import('../../lambdas/store/format');
+  return withTables(options, async (context) => {
+    // Whoever can write to the tables holds everything already.
+    const operator = { tenant: DEFAULT_TENANT, scope: 'owner' } as const;
+    const { scope = 'owner' } = options;
+    const { token, secret } = await createToken(context, operator, {
+      scope,
+      name,
+      device,
+      tenant,
+      expiresAt,
+    });
+    await stampFormat(context.db);
+    return { id: token.id, scope, token: secret };
+  });
+}
+
+export function addToken(program: Command): void {
+  const token = program.command('token').description('create, list and revoke tokens');
+
+  withTableOptions(withServiceOptions(token.command('create')))
+    .description('create a token, and print it this once')
+    .addOption(
+      new Option('--scope <scope>', 'what it may do (with --env or --data, default: owner)').choices(SCOPES),
+    )
+    .option('--name <name>', 'what it is for')
+    .option('--device <id>', 'bind a read or write token to one device')
+    .option('--tenant <tenant>', 'the tenant that it belongs to')
+    .option('--expires <when>', 'a time, or a duration such as 30d')
+    .action(async (options: CreateOptions) => {
+      const created = await create(options);
+      console.error(
+        `Created the ${created.scope} token with the id ${created.id}. It is shown only this once:`,
+      );
+      console.log(created.token);
+    });
+
+  withServiceOptions(token.command('list'))
+    .description("list your tenant's tokens")
+    .action(async (options: ServiceOptions) => {
+      const rows = [];
+      for await (const { id, scope, device, name, expiresAt } of clientOf(options).tokens.all()) {
+        rows.push([id, scope, device, name, expiresAt]);
+      }
+      printTable(['ID', 'SCOPE', 'DEVICE', 'NAME', 'EXPIRES'], rows);
+    });
+
+  withServiceOptions(token.command('revoke <id>'))
+    .description('revoke a token; it stops working within a minute')
+    .action(async (id: string, options: ServiceOptions) => {
+      await clientOf(options).tokens.revoke(id);
+      console.log(`Revoked ${id}.`);
+    });
+}

@@ -1,0 +1,40 @@
+import type { Config } from '../../lambdas/model/config';
+import { messageOf, StorageError } from '../../lambdas/model/errors';
+import { type Context, type Log, systemClock } from '../../lambdas/services/context';
+import { Database } from '../../lambdas/store/database';
+import { clientOn, type Wire } from './wire';
+
+function print(line: string): void {
+  // Users' text must not move the cursor or start a line of its own.
+  const plain = line.replace(
+    /[\p{Cc}\p{Zl}\p{Zp}]/gu,
+    (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+  process.stderr.write(`${new Date().toISOString()} ${plain}\n`);
+}
+
+export const terminalLog: Log = {
+  warn: print,
+  error(message, cause) {
+    print(cause === undefined ? message : `${message}: ${messageOf(cause)}`);
+    if (cause instanceof Error && !(cause instanceof StorageError)) {
+      process.stderr.write(
+        `${cause.stack
+          ?.split('\n')
+          .filter((line) => /^\s+at /.test(line))
+          .join('\n')}\n`,
+      );
+    }
+  },
+};
+
+/** What the functions get in place of their Lambda environment. */
+export function localContext(wire: Wire, config: Config, wakeSweep: () => void = () => undefined): Context {
+  return {
+    config,
+    db: new Database(clientOn(wire), config.tables),
+    clock: systemClock,
+    log: terminalLog,
+    wakeSweep: () => Promise.resolve(wakeSweep()),
+  };
+}

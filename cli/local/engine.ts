@@ -1,0 +1,106 @@
+import { Readable } from 'node:stream';
+import { messageOf } from '../../lambdas/model/errors';
+import {
+  actionFor,
+  type BatchOperation,
+  type Callback,
+  createStore,
+  type DynaliteError,
+  type Store,
+} from './dynalite';
+import { type Wire, wireError, type WireReply } from './wire';
+
+export interface Engine {
+  readonly wire: Wire;
+  close(): Promise<void>;
+}
+
+/** dynalite never closes a query's iterator, and each open one pins a snapshot of the database. */
+function closeIterators({ db }: Store): void {
+  db.createValueStream = (range) => {
+    const iterator = db.values(range);
+    return new Readable({
+      objectMode: true,
+      read() {
+        iterator.nextv(256).then(
+          (values) => (values.length === 0 ? this.push(null) : values.forEach((value) => this.push(value))),
+          (error: Error) => this.destroy(error),
+        );
+      },
+      destroy(error, done) {
+        iterator.close().then(() => done(error), done);
+      },
+    });
+  };
+}
+
+/** A table that was killed while `CREATING` would stay so for ever. It is also read once, not for every call. */
+function keepTablesReady(store: Store): void {
+  const tables = new Map<string, object>();
+  const { getTable } = store;
+  store.getTable = (name, ...rest) => {
+    const done = rest.at(-1) as Callback<object>;
+    const known = tables.get(name);
+    if (known) return queueMicrotask(() => done(null, known));
+    getTable(name, false, (error?: DynaliteError, table?: object) => {
+      if (error) return done(error);
+      tables.set(name, { ...table, TableStatus: 'ACTIVE' });
+      done(null, tables.get(name));
+    });
+  };
+}
+
+/** dynalite writes index entries before their item, and a crash between would part them. This makes them one batch. */
+function atomic(store: Store): Store {
+  const held: BatchOperation[] = [];
+  return {
+    ...store,
+    getIndexDb(type, table, index) {
+      const prefix = `index-${type.toLowerCase()}~${table}~${index}~`;
+      const hold = (operation: BatchOperation, done: Callback): void => {
+        held.push(operation);
+        done();
+      };
+      return {
+        ...store.getIndexDb(type, table, index),
+        put: (key, value, done) => hold({ type: 'put', key: prefix + key, value }, done),
+        del: (key, done) => hold({ type: 'del', key: prefix + key }, done),
+      };
+    },
+    getItemDb(table) {
+      const prefix = `item-${table}~`;
+      return {
+        ...store.getItemDb(table),
+        put: (key, value, done) =>
+          store.db.batch([...held.splice(0), { type: 'put', key: prefix + key, value }], done),
+        del: (key, done) => store.db.batch([...held.splice(0), { type: 'del', key: prefix + key }], done),
+      };
+    },
+  };
+}
+
+function replyOf(error: DynaliteError | null | undefined, output?: unknown): WireReply {
+  if (!error) return { status: 200, body: JSON.stringify(output) };
+  if (error.statusCode) return { status: error.statusCode, body: JSON.stringify(error.body) };
+  return wireError(500, 'InternalServerError', messageOf(error));
+}
+
+/**
+ * dynalite inside this process, in `path` or else in memory. It checks no signature and trusts its clients,
+ * so it gets no socket.
+ */
+export async function openEngine(path?: string): Promise<Engine> {
+  const store = createStore(path);
+  await store.db.open();
+  closeIterators(store);
+  keepTablesReady(store);
+  const wire: Wire = ({ operation, input }) =>
+    new Promise((resolve) => {
+      try {
+        actionFor(operation)(atomic(store), input, (error, output) => resolve(replyOf(error, output)));
+      } catch (error) {
+        resolve(replyOf(error as DynaliteError));
+      }
+    });
+  return { wire, close: () => store.db.close() };
+}

@@ -1,0 +1,20 @@
+import { readFile, rename, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Config } from '../../lambdas/model/config';
+import { LOCAL_CONFIG } from './storage';
+
+type Saved = Pick<Config, 'timeZone' | 'retentionDays'>;
+
+const fileIn = (dataDir: string): string => join(dataDir, 'served-with.json');
+
+/** Notes what `serve` runs with, so that commands on the data folder work by the same zone and retention. */
+export async function saveConfig(dataDir: string, { timeZone, retentionDays }: Saved): Promise<void> {
+  const file = fileIn(dataDir);
+  await writeFile(`${file}.new`, JSON.stringify({ timeZone, retentionDays }));
+  await rename(`${file}.new`, file);
+}
+
+export async function savedConfig(dataDir: string): Promise<Config> {
+  const text = await readFile(fileIn(dataDir), 'utf8').catch(() => '{}');
+  return { ...LOCAL_CONFIG, ...(JSON.parse(text) as Partial<Saved>) };
+}

@@ -1,0 +1,109 @@
+import { resolve } from 'node:path';
+import { DEFAULT_TENANT } from '../../lambdas/model/access';
+import { Refusal } from '../../lambdas/model/errors';
+import { authenticate, TOKEN_SHAPE } from '../../lambdas/services/authenticate';
+import type { Context } from '../../lambdas/services/context';
+import { createToken } from '../../lambdas/services/tokens';
+import { checkFormat, stampFormat } from '../../lambdas/store/format';
+import { UserError } from '../errors';
+import { DEFAULT_DATA } from '../options';
+import { listen } from './http-server';
+import { startRuntime } from './runtime';
+import { saveConfig } from './saved-config';
+import { LOCAL_CONFIG } from './storage';
+
+export interface ServeOptions {
+  readonly port: number;
+  readonly host: string;
+  readonly data?: string;
+  readonly timeZone: string;
+  readonly retentionDays?: number;
+  readonly dynamodbEndpoint?: string;
+  readonly sweepSeconds: number;
+  readonly allowPrivateWebhooks: boolean;
+}
+
+function examples(url: string, token: string): string[] {
+  const curl = `curl -H "Authorization: Bearer ${token}"`;
+  const readings = `${url}/v1/devices/kitchen/readings`;
+  return [
+    '',
+    'Post a reading, and read it back:',
+    `  ${curl} -d '{"temperature":21.5}' ${readings}`,
+    `  ${curl} ${readings}`,
+  ];
+}
+
+async function isKnown(context: Context, secret: string): Promise<boolean> {
+  try {
+    await authenticate(context, secret);
+    return true;
+  } catch (error) {
+    if (error instanceof Refusal) return false;
+    throw error;
+  }
+}
+
+/** Gives new tables their owner token. Returns what to tell the user. */
+async function welcome(context: Context, url: string, dataDir: string): Promise<string[]> {
+  const chosen = process.env.SENSORSTACK_TOKEN?.trim() || undefined;
+  if (await checkFormat(context.db)) {
+    if (chosen === undefined || (await isKnown(context, chosen))) return [];
+    return [
+      `SENSORSTACK_TOKEN is not a token of this data folder. For a new one, stop the server and run: sensorstack token create --data ${dataDir} --scope owner`,
+    ];
+  }
+  if (chosen !== undefined && !TOKEN_SHAPE.test(chosen)) {
+    throw new UserError(
+      'SENSORSTACK_TOKEN must be 16 to 64 letters, digits, "-", "_", "." or "~". Change it, or unset it.',
+    );
+  }
+  const owner = { tenant: DEFAULT_TENANT, scope: 'owner' } as const;
+  const { secret } = await createToken(context, owner, { ...owner, name: 'first owner' }, chosen);
+  await stampFormat(context.db);
+  return chosen === undefined
+    ? ['', `Owner token (shown only this once): ${secret}`, ...examples(url, secret)]
+    : ['', 'The owner token is the one in SENSORSTACK_TOKEN.', ...examples(url, '$SENSORSTACK_TOKEN')];
+}
+
+function interrupted(): Promise<void> {
+  // The listeners stay: npm passes on a Ctrl-C that this process has already had from the terminal.
+  return new Promise((done) => {
+    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => done());
+  });
+}
+
+/** Runs until it is interrupted. */
+export async function serve(options: ServeOptions): Promise<void> {
+  const { timeZone, retentionDays, allowPrivateWebhooks, sweepSeconds } = options;
+  const dataDir = resolve(options.data ?? DEFAULT_DATA);
+  const config = { ...LOCAL_CONFIG, timeZone, retentionDays, allowPrivateWebhooks };
+  const stop = interrupted();
+  const runtime = await startRuntime({ dataDir, endpoint: options.dynamodbEndpoint, config, sweepSeconds });
+  try {
+    // The port comes before the token, or a busy one would lose a token that is shown only once.
+    let open = (): void => undefined;
+    const opened = new Promise<void>((done) => (open = done));
+    const listener = await listen(
+      (event) => opened.then(() => runtime.handler(event)),
+      options.host,
+      options.port,
+      runtime.context.log,
+    );
+    try {
+      await saveConfig(dataDir, config);
+      const lines = await welcome(runtime.context, listener.url, dataDir);
+      console.log(
+        [`Sensorstack is listening on ${listener.url}, with its data in ${dataDir}`, ...lines].join('\n'),
+      );
+      open();
+      await stop;
+    } finally {
+      open();
+      await listener.close();
+    }
+  } finally {
+    await runtime.close();
+  }
+  console.log('Stopped.');
+}

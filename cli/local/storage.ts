@@ -1,0 +1,72 @@
+import { mkdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import type { Config } from '../../lambdas/model/config';
+import { messageOf } from '../../lambdas/model/errors';
+import { UserError } from '../errors';
+import { createTables, LOCAL_TABLES } from './create-tables';
+import { type Engine, openEngine } from './engine';
+import { type Journal, noJournal, openJournal } from './journal';
+import { connectEngine } from './remote-engine';
+import { type Change, LocalStream } from './stream';
+import type { Wire } from './wire';
+
+export interface StorageOptions {
+  /** Without it, the data is in memory. */
+  readonly dataDir?: string;
+  /** Another engine to use in place of the embedded one. */
+  readonly endpoint?: string;
+}
+
+/** The tables and their stream. */
+export interface Storage {
+  /** Writes through `stream.wire` make stream records. Writes through this do not. */
+  readonly engine: Wire;
+  readonly stream: LocalStream;
+  close(): Promise<void>;
+}
+
+export const LOCAL_CONFIG: Config = {
+  tables: LOCAL_TABLES,
+  timeZone: 'UTC',
+  corsOrigins: ['*'],
+  sweepShards: 1,
+  allowPrivateWebhooks: false,
+};
+
+function folderError(dataDir: string, error: unknown): UserError {
+  const cause = (error as Error).cause ?? error;
+  return new UserError(
+    (cause as { code?: string }).code === 'LEVEL_LOCKED'
+      ? `The data folder ${dataDir} is in use by another Sensorstack. Stop that one, or name another folder with --data.`
+      : `The data folder ${dataDir} cannot be opened (${messageOf(cause)}). Name another with --data.`,
+  );
+}
+
+async function inFolder<T>(dataDir: string, name: string, open: (path: string) => Promise<T>): Promise<T> {
+  try {
+    await mkdir(dataDir, { recursive: true, mode: 0o700 });
+    return await open(join(dataDir, name));
+  } catch (error) {
+    throw folderError(dataDir, error);
+  }
+}
+
+export async function openStorage({ dataDir, endpoint }: StorageOptions = {}): Promise<Storage> {
+  const journal: Journal<Change> = dataDir
+    ? await inFolder(dataDir, 'stream', openJournal<Change>)
+    : noJournal();
+  let engine: Engine | undefined;
+  const close = async (): Promise<void> => {
+    await engine?.close();
+    await journal.close();
+  };
+  try {
+    if (endpoint) engine = await connectEngine(endpoint);
+    else engine = dataDir ? await inFolder(dataDir, 'tables', openEngine) : await openEngine();
+    await createTables(engine.wire);
+    return { engine: engine.wire, stream: await LocalStream.open(engine.wire, journal), close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}

@@ -1,0 +1,115 @@
+import { chunks } from '../../lambdas/model/collections';
+import { messageOf } from '../../lambdas/model/errors';
+import type { StreamRecord, WireItem } from '../../lambdas/store/stream-records';
+import { LOCAL_TABLES } from './create-tables';
+import type { Journal } from './journal';
+import { callWire, type Wire, type WireCall, wireError } from './wire';
+
+/** A write that may have happened. */
+export interface Change {
+  readonly keys: WireItem;
+  /** For a delete, when the item was created. */
+  readonly created?: WireItem[string];
+}
+
+const TableName = LOCAL_TABLES.readings;
+const WRITES = ['PutItem', 'UpdateItem', 'DeleteItem'];
+
+const identity = (item: WireItem): string => JSON.stringify([item.pk?.S, item.time?.N]);
+
+interface BatchOutput {
+  readonly Responses: Record<string, WireItem[] | undefined>;
+  readonly UnprocessedKeys?: Record<string, { Keys: WireItem[] } | undefined>;
+}
+
+/** The stream of the readings table, which the engine does not have, made from the writes that pass through. */
+export class LocalStream {
+  private readonly ready = new Map<number, Change>();
+  private last = 0;
+  /** Called when a record becomes ready. */
+  onRecord?: () => void;
+
+  private constructor(
+    private readonly engine: Wire,
+    private readonly journal: Journal<Change>,
+  ) {}
+
+  /** Starts with whatever the last process left undelivered. */
+  static async open(engine: Wire, journal: Journal<Change>): Promise<LocalStream> {
+    const stream = new LocalStream(engine, journal);
+    for await (const [sequence, change] of journal.entries()) {
+      stream.ready.set(sequence, change);
+      stream.last = sequence;
+    }
+    return stream;
+  }
+
+  /** The engine's wire. A write is journaled first, so that a crash can only add a record, never lose one. */
+  readonly wire: Wire = async (call) => {
+    if (call.input.TableName !== TableName || !WRITES.includes(call.operation)) return this.engine(call);
+    const sequence = ++this.last;
+    let change: Change;
+    try {
+      change = await this.changeOf(call);
+      await this.journal.put(sequence, change);
+    } catch (error) {
+      return wireError(500, 'InternalServerError', messageOf(error));
+    }
+    const reply = await this.engine(call);
+    if (reply.status === 400) await this.journal.remove([sequence]).catch(() => undefined);
+    else {
+      this.ready.set(sequence, change);
+      this.onRecord?.();
+    }
+    return reply;
+  };
+
+  /** The sequence numbers that wait for delivery, oldest first. */
+  waiting(): IterableIterator<number> {
+    return this.ready.keys();
+  }
+
+  /** Each record shows its item as it is now, which a consumer cannot tell from a later record. */
+  async records(sequences: readonly number[]): Promise<StreamRecord[]> {
+    const changes = sequences.flatMap((sequence) => {
+      const change = this.ready.get(sequence);
+      return change ? [{ sequence, ...change }] : [];
+    });
+    const images = await this.images(changes.map(({ keys }) => keys));
+    return changes.map(({ sequence, keys, created }) => {
+      const NewImage = images.get(identity(keys));
+      const OldImage = created && !NewImage ? { ...keys, created } : undefined;
+      const dynamodb = { SequenceNumber: String(sequence), Keys: keys, NewImage, OldImage };
+      return { eventName: NewImage ? 'INSERT' : 'REMOVE', dynamodb };
+    });
+  }
+
+  async acknowledge(sequences: readonly number[]): Promise<void> {
+    for (const sequence of sequences) this.ready.delete(sequence);
+    await this.journal.remove(sequences);
+  }
+
+  private async changeOf({ operation, input }: WireCall): Promise<Change> {
+    const { pk, time } = (input.Key ?? input.Item) as WireItem;
+    const keys = { pk, time } as WireItem;
+    if (operation !== 'DeleteItem') return { keys };
+    const get = { TableName, Key: keys, ConsistentRead: true };
+    return {
+      keys,
+      created: (await callWire<{ Item?: WireItem }>(this.engine, 'GetItem', get)).Item?.created,
+    };
+  }
+
+  private async images(keys: readonly WireItem[]): Promise<Map<string, WireItem>> {
+    const images = new Map<string, WireItem>();
+    const batches = chunks([...new Map(keys.map((key) => [identity(key), key])).values()], 100);
+    for (const Keys of batches) {
+      const input = { RequestItems: { [TableName]: { Keys, ConsistentRead: true } } };
+      const output = await callWire<BatchOutput>(this.engine, 'BatchGetItem', input);
+      for (const item of output.Responses[TableName] ?? []) images.set(identity(item), item);
+      const unread = output.UnprocessedKeys?.[TableName]?.Keys;
+      if (unread?.length) batches.push(unread);
+    }
+    return images;
+  }
+}

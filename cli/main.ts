@@ -1,0 +1,33 @@
+import { Command } from 'commander';
+import { SensorstackError } from '../client';
+import { NewerFormatError, Refusal, StorageError } from '../lambdas/model/errors';
+import { version } from '../package.json';
+import { alertingCommands } from './commands/alerting';
+import { operationCommands } from './commands/operations';
+import { addServe } from './commands/serve';
+import { addToken } from './commands/token';
+import { transferCommands } from './commands/transfer';
+import { UserError } from './errors';
+
+const EXPECTED_ERRORS = [UserError, Refusal, StorageError, NewerFormatError, SensorstackError];
+
+export async function main(argv: readonly string[]): Promise<void> {
+  // A reader such as `head` may stop early.
+  process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+    if (error.code !== 'EPIPE') throw error;
+    process.exit();
+  });
+  const program = new Command('sensorstack').description('A sensor-data service').version(version);
+  for (const add of [addServe, addToken, ...transferCommands, ...alertingCommands, ...operationCommands])
+    add(program);
+  try {
+    await program.parseAsync(argv);
+  } catch (error) {
+    const isExpected = EXPECTED_ERRORS.some((kind) => error instanceof kind);
+    console.error(isExpected ? `error: ${(error as Error).message}` : error);
+    if (error instanceof SensorstackError && error.status === 401) {
+      console.error('Give a token with --token, or in SENSORSTACK_TOKEN.');
+    }
+    process.exitCode = 1;
+  }
+}

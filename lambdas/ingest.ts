@@ -1,0 +1,13 @@
+import { createApp } from './routes/app';
+import { functionUrlHandler, type UrlHandler } from './routes/function-url';
+import { ingestRoutes } from './routes/ingest-routes';
+import type { BaseContext } from './services/context';
+import { baseLambdaContext, lazily } from './services/lambda-context';
+
+export function createIngest(context: BaseContext): UrlHandler {
+  return functionUrlHandler(
+    createApp(context, ingestRoutes, 'This URL only takes writes; the rest is on the API URL.'),
+  );
+}
+
+export const handler = lazily(() => createIngest(baseLambdaContext()));

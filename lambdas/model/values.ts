@@ -1,0 +1,57 @@
+/** What a field can hold. A `bigint` is a whole number that a double would change. `null` occurs only in arrays. */
+export type Value = number | bigint | string | boolean | null | Value[] | ValueObject;
+
+export interface ValueObject {
+  [name: string]: Value;
+}
+
+export function isObject(value: unknown): value is ValueObject {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** Assigns as data, also under the name `__proto__`. */
+export function setOwn(object: ValueObject, name: string, value: Value): void {
+  if (name !== '__proto__') object[name] = value;
+  else Object.defineProperty(object, name, { value, enumerable: true, writable: true, configurable: true });
+}
+
+// DynamoDB keeps 38 digits.
+const LONG_INTEGER = /^-?\d{16,38}$/;
+
+/** The number that `text` spells. It is a `bigint` only if a double would print as another whole number. */
+export function parseNumber(text: string): number | bigint {
+  const number = Number(text);
+  if (Math.abs(number) <= Number.MAX_SAFE_INTEGER || !LONG_INTEGER.test(text)) return number;
+  const [digits = '', exponent = '0'] = number.toExponential().replace('.', '').split('e');
+  const printed = BigInt(digits.padEnd(Number(exponent) + (number < 0 ? 2 : 1), '0'));
+  return printed === BigInt(text) ? number : BigInt(text);
+}
+
+const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
+
+export function spellsNumber(text: string): boolean {
+  return DECIMAL.test(text);
+}
+
+/** What a value counts as in series and rules: text that spells a number is that number, booleans are 1 and 0. */
+export function numberOf(value: Value | undefined): number | undefined {
+  if (typeof value === 'number') return value;
+  if (typeof value === 'boolean' || typeof value === 'bigint') return Number(value);
+  if (typeof value !== 'string' || !spellsNumber(value.trim())) return undefined;
+  const number = Number(value);
+  return Number.isFinite(number) ? number : undefined;
+}
+
+/** `JSON.stringify` that also writes a `bigint` as a number and a `Map` as an object. */
+export function toJson(value: unknown): string {
+  if (typeof value === 'bigint') return value.toString();
+  if (typeof value !== 'object' || value === null) return JSON.stringify(value) ?? 'null';
+  if (Array.isArray(value)) return `[${value.map(toJson).join(',')}]`;
+  const members: string[] = [];
+  for (const [name, member] of value instanceof Map
+    ? (value as Map<string, unknown>)
+    : Object.entries(value)) {
+    if (member !== undefined) members.push(`${JSON.stringify(name)}:${toJson(member)}`);
+  }
+  return `{${members.join(',')}}`;
+}

@@ -1,0 +1,6 @@
+import type { BaseContext } from '../services/context';
+import { getHealth } from './health';
+import { protocolWriteRoutes } from './protocol-writes';
+import type { AnyRoute } from './route';
+
+export const ingestRoutes: readonly AnyRoute<BaseContext>[] = [...protocolWriteRoutes, getHealth];

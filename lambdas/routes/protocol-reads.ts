@@ -1,0 +1,5 @@
+import { getMetrics } from './ezstore-read';
+import { getThermostatDay } from './thermostat-read';
+
+/** The read routes of other services' clients. */
+export const protocolReadRoutes = [getThermostatDay, getMetrics];

@@ -1,0 +1,83 @@
+import { chunks } from '../model/collections';
+import type { DeviceRef } from '../model/names';
+import type { Content } from '../model/reading';
+import type { Database, Item, Update } from './database';
+import { contentAttributes, readingKey } from './reading-items';
+
+export interface ReadingWrite {
+  readonly ref: DeviceRef;
+  readonly time: number;
+  readonly content: Content;
+  readonly now: number;
+  readonly expires?: number;
+}
+
+// An expression may have 4 KB, and an assignment takes 8 bytes.
+const ATTRIBUTES_PER_UPDATE = 450;
+
+function assignments(attributes: readonly [string, unknown][], now: number): Update {
+  const names: Record<string, string> = {};
+  const values: Item = { ':_now': now };
+  let expression = 'SET created=if_not_exists(created,:_now)';
+  attributes.forEach(([name, value], index) => {
+    const id = index.toString(36);
+    names[`#${id}`] = name;
+    values[`:${id}`] = value;
+    expression += `,#${id}=:${id}`;
+  });
+  return {
+    UpdateExpression: expression,
+    ExpressionAttributeNames: attributes.length > 0 ? names : undefined,
+    ExpressionAttributeValues: values,
+  };
+}
+
+/** One update, unless several lines of one request met in this millisecond with more fields than it can hold. */
+function updatesOf(
+  { content, expires, now }: ReadingWrite,
+  extra: [string, unknown][] = [],
+): [Update, ...Update[]] {
+  const [first = [], ...rest] = chunks(
+    [...extra, ...contentAttributes(content, expires)],
+    ATTRIBUTES_PER_UPDATE,
+  );
+  return [assignments(first, now), ...rest.map((attributes) => assignments(attributes, now))];
+}
+
+/** Creates the reading, or merges into it. Returns when the item that it merged into was created. */
+export async function mergeReading(db: Database, write: ReadingWrite): Promise<number | undefined> {
+  const key = readingKey(write.ref, write.time);
+  let created: number | undefined;
+  for (const update of updatesOf(write)) {
+    const old = await db.update<{ created: number }>('readings', key, { ...update, ReturnValues: 'ALL_OLD' });
+    created ??= old?.created;
+  }
+  return created;
+}
+
+/** Creates the reading if its millisecond is free. `stamp` lets a retried call know its own item. */
+export async function claimReading(db: Database, write: ReadingWrite, stamp: string): Promise<boolean> {
+  const key = readingKey(write.ref, write.time);
+  const [first, ...rest] = updatesOf(write, [['stamp', stamp]]);
+  const condition = 'attribute_not_exists(pk) OR #0 = :0';
+  if (!(await db.update('readings', key, { ...first, ConditionExpression: condition }))) return false;
+  for (const update of rest) await db.update('readings', key, update);
+  return true;
+}
+
+/** Writes over what a deleted device left in this millisecond. False if a live reading is there by now. */
+export function replaceDeletedReading(
+  db: Database,
+  write: ReadingWrite,
+  clearedAt: number,
+): Promise<boolean> {
+  const item = {
+    ...Object.fromEntries(contentAttributes(write.content, write.expires)),
+    ...readingKey(write.ref, write.time),
+    created: Math.max(write.now, clearedAt + 1),
+  };
+  return db.put('readings', item, {
+    ConditionExpression: 'attribute_not_exists(pk) OR created <= :clearedAt',
+    ExpressionAttributeValues: { ':clearedAt': clearedAt },
+  });
+}
