@@ -1,0 +1,13 @@
+import type { FieldInfo } from '../model/field-info';
+import type { Protocol } from '../model/reading';
+
+const THERMOSTAT = new Map<string, FieldInfo>([
+  ['temperature', { label: 'Temperature', unit: '°F' }],
+  ['thermostat_value', { label: 'Set point', unit: '°F' }],
+  ['thermostat_on', { label: 'Heating' }],
+]);
+
+/** What a protocol means by a field's name, where it says. */
+export function knownField(protocol: Protocol, name: string): FieldInfo | undefined {
+  return protocol === 'thermostat' ? THERMOSTAT.get(name) : undefined;
+}
