@@ -1,8 +1,16 @@
+import { Alerts } from './alerts';
+import { Channels } from './channels';
 import { Readings } from './readings';
+import { Rules } from './rules';
+import { Status } from './status';
 import { type Me, Tokens } from './tokens';
 import { type ClientOptions, Transport } from './transport';
 
+export type * from './alerts';
+export type * from './channels';
 export type * from './readings';
+export type * from './rules';
+export type * from './status';
 export type * from './tokens';
 export { type ClientOptions, type PageOptions, SensorstackError, type Transport } from './transport';
 
@@ -11,11 +19,19 @@ export class SensorstackClient {
   readonly transport: Transport;
   readonly readings: Readings;
   readonly tokens: Tokens;
+  readonly alerts: Alerts;
+  readonly channels: Channels;
+  readonly rules: Rules;
+  readonly status: Status;
 
   constructor(options: ClientOptions) {
     this.transport = new Transport(options);
     this.readings = new Readings(this.transport);
     this.tokens = new Tokens(this.transport);
+    this.alerts = new Alerts(this.transport);
+    this.channels = new Channels(this.transport);
+    this.rules = new Rules(this.transport);
+    this.status = new Status(this.transport);
   }
 
   me(): Promise<Me> {

@@ -1,0 +1,21 @@
+import type { InferInput, InferOutput } from 'valibot';
+import type * as schemas from '../lambdas/routes/schemas/channels';
+import { Named } from './named';
+import { path, type Transport } from './transport';
+
+export type NewChannel = InferInput<typeof schemas.NewChannel>;
+export type ChannelInfo = InferOutput<typeof schemas.ChannelInfo>;
+export type SavedChannel = InferOutput<typeof schemas.SavedChannel>;
+export type ChannelList = InferOutput<typeof schemas.ChannelList>;
+export type ChannelTest = InferOutput<typeof schemas.ChannelTest>;
+
+export class Channels extends Named<'channels', NewChannel, ChannelInfo> {
+  constructor(transport: Transport) {
+    super(transport, 'channels');
+  }
+
+  /** Sends a test message now. If it is not delivered, the error says why. */
+  test(name: string): Promise<ChannelTest> {
+    return this.transport.json('POST', path`/v1/channels/${name}/test`);
+  }
+}
