@@ -71,7 +71,7 @@ export class Throughput extends Module {
   }
 
   private units(prop: string, units: Units, side: Side, index?: string): number | string {
-    if (typeof units !== 'object') {
+    if (typeof units !== 'object' || units === null) {
       this.checkInteger(prop, units, 1);
       return units;
     }

@@ -1,0 +1,240 @@
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { DynamoDB } from '@aws-sdk/client-dynamodb';
+import { Lambda } from '@aws-sdk/client-lambda';
+import { S3 } from '@aws-sdk/client-s3';
+import { eventually } from '../support/cli';
+import { urlEvent } from '../support/events';
+import { expectSuccess, Project } from './support/project';
+import { ACCOUNT, kill, REGION, Sandbox } from './support/tools';
+
+// One story, in order: each test starts from what the one before it left.
+
+const BUCKET = 'acme-state';
+const READINGS = 'sensorstack-dev-readings';
+const TIME = new Date(Math.floor(Date.now() / 3_600_000 - 3) * 3_600_000).toISOString();
+const FUNCTIONS = ['api', 'ingest'];
+
+/** Puts the shipped environments into moto's account, whatever a team has made of them. */
+const IN_MOTO = {
+  region: REGION,
+  account: ACCOUNT,
+  assumeRoleArn: null,
+  stateBackend: null,
+  keyArn: null,
+  prefix: null,
+};
+const DEV = { ...IN_MOTO, assumeRoleArn: `arn:aws:iam::${ACCOUNT}:role/deploy`, timeZone: 'Asia/Tokyo' };
+
+/** What moto takes and then forgets, by resource type. */
+const DROPPED_BY_MOTO: Record<string, RegExp> = {
+  aws_s3_bucket: /^tags_all\./,
+  aws_cloudfront_distribution:
+    /^(custom_error_response|default_cache_behavior\.(forwarded_values|response_headers_policy_id)|viewer_certificate\.ssl_support_method)$/,
+};
+
+let sandbox: Sandbox, project: Project, dynamodb: DynamoDB, lambda: Lambda, s3: S3;
+let token: string;
+
+beforeAll(async () => {
+  sandbox = await Sandbox.start();
+  project = new Project(sandbox);
+  project.changeEnvironments({ dev: DEV, prod: IN_MOTO });
+  [dynamodb, lambda, s3] = [new DynamoDB(sandbox.aws), new Lambda(sandbox.aws), new S3(sandbox.aws)];
+});
+
+async function realChanges(stack: string) {
+  const changes = Object.entries(await sandbox.plan(project.folderOf(stack)));
+  return Object.fromEntries(
+    changes.filter(([address, change]) => {
+      const dropped = DROPPED_BY_MOTO[address.split('.')[0]];
+      return !(change.action === 'update' && dropped && change.arguments.every((name) => dropped.test(name)));
+    }),
+  );
+}
+
+/** Runs the zip that Terraform uploaded, with the variables and the role that Terraform gave it. */
+async function invoke(name: string, event: unknown) {
+  const FunctionName = `sensorstack-dev-${name}`;
+  const { FunctionError, Payload } = await lambda.invoke({ FunctionName, Payload: JSON.stringify(event) });
+  if (FunctionError) throw new Error(`${name} failed: ${Payload!.transformToString()}`);
+  return JSON.parse(Payload!.transformToString());
+}
+
+async function request(name: string, method: string, target: string, body?: unknown) {
+  const headers = { authorization: `Bearer ${token}` };
+  const reply = await invoke(name, urlEvent(method, target, { headers, body: JSON.stringify(body) }));
+  const text = Buffer.from(reply.body ?? '', reply.isBase64Encoded ? 'base64' : 'utf8').toString();
+  return {
+    status: reply.statusCode,
+    text,
+    get json() {
+      return JSON.parse(text);
+    },
+  };
+}
+
+const cabinReadings = async () => (await request('api', 'GET', '/v1/devices/cabin/readings')).json.readings;
+const stateOf = (stack: string) => s3.getObject({ Bucket: BUCKET, Key: `${stack}/sensorstack.tfstate` });
+
+test.each(['backend', 'dev'])(
+  'a placeholder in backend.tf.json stops a deploy of %s, and says what to edit',
+  async (stack) => {
+    project.nameBucket('change-me');
+    const { status, output } = await project.cdktf('deploy', stack);
+    expect(status).not.toBe(0);
+    expect(output).toMatch(/Error: .*Edit backend.tf.json: its bucket is still a placeholder/);
+    expect((await s3.listBuckets()).Buckets ?? []).toEqual([]);
+  },
+);
+
+test('the backend deploys, and then dev and prod side by side in one account', async () => {
+  project.nameBucket(BUCKET);
+  expectSuccess(await project.cdktf('deploy', 'backend'));
+  const early = await project.cli('token', 'create', '--env', 'dev');
+  expect(early.output).toContain('If it is not deployed yet, run: npx cdktf deploy dev');
+
+  const deploy = await project.cdktf('deploy', 'dev', 'prod');
+  expectSuccess(deploy);
+  expect(deploy.output).toMatch(/ingest_url = "?https:\/\/\w+\.lambda-url\.us-east-1\.on\.aws[" ]/);
+  for (const stack of ['dev', 'prod']) expect((await stateOf(stack)).ServerSideEncryption).toBe('aws:kms');
+});
+
+test.each(['backend', 'dev', 'prod'])(
+  'a second plan of %s is empty, but for what moto drops',
+  async (stack) => {
+    expect(await realChanges(stack)).toEqual({});
+  },
+);
+
+test.each(['ingest', 'api'])('the URL of %s has both permissions that Lambda demands', async (name) => {
+  const { Policy } = await lambda.getPolicy({ FunctionName: `sensorstack-dev-${name}` });
+  const actions = JSON.parse(Policy!).Statement.map(({ Action }: any) => Action);
+  expect(actions.sort()).toEqual(['lambda:InvokeFunction', 'lambda:InvokeFunctionUrl']);
+});
+
+test("the first token comes from the operator's credentials, and is in no state and no table", async () => {
+  const created = await project.cli('token', 'create', '--env', 'dev', '--scope', 'owner');
+  expectSuccess(created);
+  token = created.stdout.trim();
+  expect((await request('api', 'GET', '/v1/me')).json).toMatchObject({
+    scope: 'owner',
+    ingestUrl: expect.stringMatching(/^https:\/\/\w+\.lambda-url\.us-east-1\.on\.aws$/),
+  });
+  expect(await (await stateOf('dev')).Body!.transformToString()).not.toContain(token);
+  expect(JSON.stringify(await dynamodb.scan({ TableName: 'sensorstack-dev-catalog' }))).not.toContain(token);
+});
+
+test('the deployed ingest stores a reading in the deployed zone, and the deployed api reads it back', async () => {
+  const inTokyo = new Date(Date.parse(TIME) + 9 * 3_600_000).toISOString().slice(0, 19);
+  const posted = await request('ingest', 'POST', '/v1/devices/cabin/readings', {
+    time: inTokyo,
+    temperature: 21.5,
+  });
+  expect(posted).toMatchObject({ status: 200, text: '{"accepted":1}' });
+  expect(await cabinReadings()).toEqual([{ time: TIME, fields: { temperature: 21.5 } }]);
+  expect((await dynamodb.scan({ TableName: 'sensorstack-prod-readings' })).Count).toBe(0);
+});
+
+test("the functions ran under their roles: with another environment's table, ingest stores nothing", async () => {
+  const FunctionName = 'sensorstack-dev-ingest';
+  const { Variables } = (await lambda.getFunctionConfiguration({ FunctionName })).Environment!;
+  const use = (variables: any) =>
+    lambda.updateFunctionConfiguration({ FunctionName, Environment: { Variables: variables } });
+  await use({ ...Variables, READINGS_TABLE: 'sensorstack-prod-readings' });
+  const reply = await request('ingest', 'POST', '/v1/devices/cabin/readings', { temperature: 1 });
+  await use(Variables);
+  expect(reply.status).toBe(503);
+  expect((await dynamodb.scan({ TableName: 'sensorstack-prod-readings' })).Count).toBe(0);
+});
+
+test('a deleted reading comes back from a table restored to a point in time', async () => {
+  const backup = `${READINGS}-restored`;
+  await dynamodb.restoreTableToPointInTime({
+    SourceTableName: READINGS,
+    TargetTableName: backup,
+    UseLatestRestorableTime: true,
+  });
+  const [{ pk, time }] = (await dynamodb.scan({ TableName: READINGS })).Items!;
+  await dynamodb.deleteItem({ TableName: READINGS, Key: { pk, time } });
+  expect(await cabinReadings()).toEqual([]);
+
+  const args = ['restore', '--env', 'dev', '--device', 'cabin', '--from', '-1d', '--backup-table'];
+  expect((await project.cli(...args, 'misspelt')).output).toContain('There is no table "misspelt"');
+  expectSuccess(await project.cli(...args, backup));
+  expect(await cabinReadings()).toEqual([{ time: TIME, fields: { temperature: 21.5 } }]);
+  await dynamodb.deleteTable({ TableName: backup });
+});
+
+test('a code change plans as an update of the functions alone', async () => {
+  project.edit('lambdas/model/config.ts', (text) => text.replace('is not set.', 'has no value.'));
+  await project.synth();
+  const update = { action: 'update', arguments: ['source_code_hash'] };
+  expect(await realChanges('dev')).toEqual(
+    Object.fromEntries(FUNCTIONS.map((name) => [`aws_lambda_function.${name}`, update])),
+  );
+});
+
+test('a held lock stops a second deploy, and force-unlock frees one that is stale', async () => {
+  const folder = project.folderOf('dev');
+  const first = sandbox.launch(folder, 'terraform', 'apply');
+  await eventually(() => first.seen.output.includes('Enter a value'), 300);
+  const lockFile = await s3.getObject({ Bucket: BUCKET, Key: 'dev/sensorstack.tfstate.tflock' });
+  const { ID } = JSON.parse(await lockFile.Body!.transformToString());
+  const { Items } = await dynamodb.scan({ TableName: 'sensorstack-state-locks' });
+  expect(JSON.stringify(Items)).toContain(ID);
+
+  const second = await project.cdktf('deploy', 'dev');
+  expect(second.status).not.toBe(0);
+  expect(second.output).toContain('Error acquiring the state lock');
+
+  await kill(first.child);
+  await sandbox.run(folder, 'terraform', 'force-unlock', '-force', ID);
+});
+
+test('a change to provisioned capacity replaces nothing, and the reading is still there', async () => {
+  const capacity = { mode: 'provisioned', read: { min: 5, max: 50 }, write: 7 };
+  project.changeEnvironments({
+    dev: { ...DEV, tables: { readings: { capacity }, catalog: { capacity } } },
+    prod: IN_MOTO,
+  });
+  await project.synth();
+  const changes = await realChanges('dev');
+  expect(changes['aws_dynamodb_table.readings']).toEqual({
+    action: 'update',
+    arguments: ['billing_mode', 'read_capacity', 'write_capacity'],
+  });
+  expect(Object.entries(changes).filter(([, { action }]) => action.includes('delete'))).toEqual([]);
+
+  expectSuccess(await project.cdktf('deploy', 'dev'));
+  const { Table } = await dynamodb.describeTable({ TableName: READINGS });
+  expect(Table!.ProvisionedThroughput).toMatchObject({ ReadCapacityUnits: 5, WriteCapacityUnits: 7 });
+  expect(await cabinReadings()).toHaveLength(1);
+});
+
+test.each(FUNCTIONS)('the %s that is deployed is the zip under cdktf.out', async (name) => {
+  const hashOf = (stack: string) =>
+    createHash('sha256')
+      .update(readFileSync(join(project.folderOf(stack), `assets/${name}.zip`)))
+      .digest('base64');
+  const { CodeSha256 } = await lambda.getFunctionConfiguration({ FunctionName: `sensorstack-dev-${name}` });
+  expect(CodeSha256).toBe(hashOf('dev'));
+});
+
+test('prod refuses to be destroyed', async () => {
+  const { status, output } = await project.cdktf('destroy', 'prod');
+  expect(status).not.toBe(0);
+  expect(output).toContain('Instance cannot be destroyed');
+});
+
+test('dev is destroyed, and prod stays', async () => {
+  expectSuccess(await project.cdktf('destroy', 'dev'));
+  const names = [
+    ...(await dynamodb.listTables({})).TableNames!,
+    ...(await lambda.listFunctions({})).Functions!.map(({ FunctionName }) => FunctionName!),
+    ...(await s3.listBuckets()).Buckets!.map(({ Name }) => Name!),
+  ];
+  expect(names.filter((name) => name.includes('-dev-'))).toEqual([]);
+  expect(names).toEqual(expect.arrayContaining(['sensorstack-prod-readings', 'sensorstack-prod-ingest']));
+});

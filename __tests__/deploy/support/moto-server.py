@@ -1,0 +1,206 @@
+"""moto 5.1.22 on loopback, with the gaps closed that the AWS provider runs into. Prints the port that it took."""
+
+import io
+import json
+import logging
+import os
+import subprocess
+import tempfile
+import zipfile
+from datetime import datetime, timezone
+
+import botocore.session
+import cbor2
+from moto.applicationautoscaling.responses import ApplicationAutoScalingResponse
+from moto.awslambda.models import LambdaBackend, LambdaFunction
+from moto.core.authorization import ActionAuthenticatorMixin
+from moto.dynamodb.models import DynamoDBBackend
+from moto.dynamodb.responses import DynamoHandler
+from moto.iam.access_control import IAMPolicyStatement, IAMRequest, PermissionResult
+from moto.moto_server.werkzeug_app import DomainDispatcherApplication, create_backend_app
+from moto.s3.models import FakeDeleteMarker
+from moto.sts.models import sts_backends
+from werkzeug.serving import make_server
+from werkzeug.test import Client
+from werkzeug.wrappers import Request, Response
+
+CLOUDWATCH = "GraniteServiceVersion20100801"
+CLOUDWATCH_MODEL = botocore.session.get_session().get_service_model("cloudwatch")
+
+RUN_HANDLER = os.path.join(os.path.dirname(os.path.abspath(__file__)), "run-handler.js")
+
+moto = DomainDispatcherApplication(create_backend_app)
+function_access_keys = set()
+
+
+def keep_autoscaling_tags():
+    tags = {}
+    register = ApplicationAutoScalingResponse.register_scalable_target
+
+    def register_with_tags(self):
+        reply = register(self)
+        tags.setdefault(json.loads(reply)["ScalableTargetARN"], {}).update(self._get_param("Tags") or {})
+        return reply
+
+    def list_tags(self):
+        return json.dumps({"Tags": tags.get(self._get_param("ResourceARN"), {})})
+
+    ApplicationAutoScalingResponse.register_scalable_target = register_with_tags
+    ApplicationAutoScalingResponse.list_tags_for_resource = list_tags
+
+
+def ignore_tls_statements():
+    """moto speaks plain HTTP, and would take "deny without TLS" for "deny"."""
+    is_permitted = IAMPolicyStatement.is_action_permitted
+
+    def is_permitted_without_tls(self, *args, **kwargs):
+        if "aws:SecureTransport" in json.dumps(self._statement.get("Condition", {})):
+            return PermissionResult.NEUTRAL
+        return is_permitted(self, *args, **kwargs)
+
+    IAMPolicyStatement.is_action_permitted = is_permitted_without_tls
+
+
+def keep_recovery_period():
+    update = DynamoDBBackend.update_continuous_backups
+
+    def update_with_period(self, table_name, spec):
+        backups = update(self, table_name, spec)
+        if "RecoveryPeriodInDays" in spec:
+            backups["PointInTimeRecoveryDescription"]["RecoveryPeriodInDays"] = spec["RecoveryPeriodInDays"]
+        return backups
+
+    DynamoDBBackend.update_continuous_backups = update_with_period
+
+
+def keep_logging_config():
+    create, describe = LambdaFunction.__init__, LambdaFunction.get_configuration
+
+    def create_with_logging(self, account_id, spec, *args, **kwargs):
+        self.logging_config = spec.get("LoggingConfig")
+        create(self, account_id, spec, *args, **kwargs)
+
+    def describe_with_logging(self, *args, **kwargs):
+        return {**describe(self, *args, **kwargs), "LoggingConfig": self.logging_config}
+
+    LambdaFunction.__init__, LambdaFunction.get_configuration = create_with_logging, describe_with_logging
+
+
+def run_with_node(function, event=None):
+    """In place of Docker: runs the uploaded zip with the function's own variables, handler and role."""
+    session = sts_backends[function.account_id]["aws"].assume_role(
+        function.region, function.function_name, function.role, None, 900, None
+    )
+    function_access_keys.add(session.access_key_id)
+    variables = {
+        **function.environment_vars,
+        "PATH": os.environ["PATH"],
+        "AWS_REGION": function.region,
+        "AWS_ENDPOINT_URL": f"http://127.0.0.1:{server.port}",
+        "AWS_EC2_METADATA_DISABLED": "true",
+        "AWS_ACCESS_KEY_ID": session.access_key_id,
+        "AWS_SECRET_ACCESS_KEY": session.secret_access_key,
+        "AWS_SESSION_TOKEN": session.session_token,
+    }
+    with tempfile.TemporaryDirectory() as task:
+        zipfile.ZipFile(io.BytesIO(function.code_bytes)).extractall(task)
+        done = subprocess.run(
+            ["node", RUN_HANDLER, function.handler, str(function.timeout)],
+            input=event if isinstance(event, str) else json.dumps(event),
+            cwd=task,
+            env={**variables, "LAMBDA_TASK_ROOT": task},
+            capture_output=True,
+            text=True,
+            timeout=function.timeout,
+        )
+    return done.stdout, done.returncode != 0, done.stderr
+
+
+def table_of(call):
+    """The ARN of the table or index that a DynamoDB call names. A batch is taken for its first table's."""
+    body = call.body if isinstance(call.body, dict) else json.loads(call.body or "{}")
+    table = body.get("TableName") or next(iter(body.get("RequestItems", {})), "*")
+    arn = f"arn:aws:dynamodb:{call.region}:{call.current_account}:table/{table}"
+    return f"{arn}/index/{body['IndexName']}" if "IndexName" in body else arn
+
+
+def check_function_role(call, resource="*"):
+    """Holds the functions' DynamoDB calls to their roles, and lets everybody else through."""
+    signed_by = call.headers.get("Authorization", "")
+    if not isinstance(call, DynamoHandler) or not any(key in signed_by for key in list(function_access_keys)):
+        return
+    request = IAMRequest(
+        account_id=call.current_account,
+        method=call.method,
+        path="/",
+        data=call.data,
+        body=call.raw_body,
+        headers=call.headers,
+        action=call._get_action(),
+    )
+    request.check_action_permitted(table_of(call))
+
+
+def typed(value, shape):
+    """CBOR tells numbers and times apart where JSON does not."""
+    if value is None or shape is None:
+        return value
+    if shape.type_name == "structure":
+        members = shape.members
+        return {k: typed(v, members[k]) for k, v in value.items() if k in members and v is not None}
+    if shape.type_name == "list":
+        return [typed(item, shape.member) for item in value]
+    if shape.type_name == "timestamp":
+        return datetime.fromtimestamp(float(value), timezone.utc)
+    if shape.type_name in ("double", "float"):
+        return float(value)
+    if shape.type_name in ("integer", "long"):
+        return int(value)
+    return value
+
+
+def cloudwatch_over_cbor(request):
+    """The provider calls CloudWatch in CBOR, and moto knows only JSON."""
+    operation = request.path.rsplit("/", 1)[1]
+    raw = request.get_data()
+    reply = Client(moto).post(
+        "/",
+        base_url=request.host_url,
+        data=json.dumps(cbor2.loads(raw) if raw else {}, default=lambda time: time.timestamp()),
+        headers={
+            "Authorization": request.headers["Authorization"],
+            "Content-Type": "application/x-amz-json-1.0",
+            "X-Amz-Target": f"{CLOUDWATCH}.{operation}",
+        },
+    )
+    body = json.loads(reply.data or "{}")
+    headers = {"smithy-protocol": "rpc-v2-cbor"}
+    if reply.status_code < 300:
+        body = typed(body, CLOUDWATCH_MODEL.operation_model(operation).output_shape)
+    elif "x-amzn-query-error" in reply.headers:
+        headers["x-amzn-query-error"] = reply.headers["x-amzn-query-error"]
+    data = cbor2.dumps(body, datetime_as_timestamp=True)
+    return Response(data, reply.status_code, headers, content_type="application/cbor")
+
+
+def app(environ, start_response):
+    if environ.get("PATH_INFO", "").startswith(f"/service/{CLOUDWATCH}/operation/"):
+        return cloudwatch_over_cbor(Request(environ))(environ, start_response)
+    return moto(environ, start_response)
+
+
+keep_autoscaling_tags()
+ignore_tls_statements()
+keep_recovery_period()
+keep_logging_config()
+LambdaFunction._invoke_lambda = run_with_node
+ActionAuthenticatorMixin._authenticate_and_authorize_normal_action = check_function_role
+# A stream trigger would start Docker on every write, and then empty the stream.
+LambdaBackend.send_dynamodb_items = lambda *args, **kwargs: None
+# Deleting a key's last version fails when that is a delete marker, as the state's lock file is.
+FakeDeleteMarker.dispose = lambda *args, **kwargs: None
+
+logging.getLogger("werkzeug").setLevel(logging.ERROR)
+server = make_server("127.0.0.1", 0, app, threaded=True)
+print(server.port, flush=True)
+server.serve_forever()

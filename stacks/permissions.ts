@@ -1,0 +1,37 @@
+import { INGEST_CATALOG_KEYS, type TableId } from '../lambdas/store/tables';
+import type { GrantOptions, TableAction } from '../modules';
+
+export type FunctionId = 'ingest' | 'api' | 'derive' | 'sweep';
+
+export interface TableAccess extends GrantOptions {
+  readonly table: TableId;
+  readonly actions: readonly TableAction[];
+}
+
+export interface Permissions {
+  readonly tables: readonly TableAccess[];
+  readonly publishAlerts?: boolean;
+  readonly invokeSweep?: boolean;
+}
+
+/** What each function may do. A full run of `npm test` fails on a call that is missing here, or is never made. */
+export const PERMISSIONS: Readonly<Record<FunctionId, Permissions>> = {
+  ingest: {
+    tables: [
+      { table: 'readings', actions: ['PutItem', 'UpdateItem'] },
+      { table: 'catalog', actions: ['GetItem'], leadingKeys: INGEST_CATALOG_KEYS },
+    ],
+  },
+  api: {
+    tables: [
+      { table: 'readings', actions: ['PutItem', 'Query', 'UpdateItem'] },
+      { table: 'catalog', actions: ['DeleteItem', 'GetItem', 'PutItem', 'Query'] },
+    ],
+  },
+  derive: {
+    tables: [],
+  },
+  sweep: {
+    tables: [],
+  },
+};

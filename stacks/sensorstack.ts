@@ -1,0 +1,174 @@
+import { existsSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { TerraformOutput, TerraformStack } from 'cdktf';
+import type { Construct } from 'constructs';
+import { type Config, configToVariables } from '../lambdas/model/config';
+import { type TableId, TABLES } from '../lambdas/store/tables';
+import { Bucket, Key, Monitor, NodeFunction, type NodeFunctionProps, Relay, Table, Topic } from '../modules';
+import { type BackendSettings, ownBackendOf } from './backend-settings';
+import { useBackend } from './backend-stack';
+import { checkEnvironment } from './check-settings';
+import { resourceNames, type ResourceNames } from './names';
+import { type FunctionId, PERMISSIONS } from './permissions';
+import { addProvider } from './provider';
+import type { Environment } from './settings';
+
+export interface SensorstackProps {
+  readonly environment: Environment;
+  /** Where the state goes, unless the environment has its own. @default a backend that you add, or a local file */
+  readonly backend?: BackendSettings;
+}
+
+type FunctionSettings = Pick<NodeFunctionProps, 'description' | 'memoryMb' | 'timeoutSeconds' | 'files'>;
+
+const FUNCTIONS: Readonly<Record<FunctionId, FunctionSettings>> = {
+  // A request of 5,000 readings takes several seconds to store.
+  ingest: { description: 'Takes readings from devices', memoryMb: 1024, timeoutSeconds: 60 },
+  api: { description: 'The HTTP API and the dashboard', memoryMb: 1024, timeoutSeconds: 60 },
+  derive: { description: 'Keeps summaries and checks rules', memoryMb: 1024, timeoutSeconds: 300 },
+  sweep: {
+    description: 'Delivers alerts, and does whatever else is due',
+    memoryMb: 512,
+    timeoutSeconds: 120,
+  },
+};
+
+/** One environment of Sensorstack. The stack's id is the environment's name. */
+export class SensorstackStack extends TerraformStack {
+  readonly key: Key;
+  readonly tables: Readonly<Record<TableId, Table>>;
+  readonly functions: Readonly<Partial<Record<FunctionId, NodeFunction>>>;
+  /** Where the `sns` channel publishes. Alarms have their own, `monitor.topic`. */
+  readonly alertTopic: Topic;
+  readonly monitor: Monitor;
+  private readonly environment: Environment;
+  private readonly names: ResourceNames;
+  private readonly preventDestroy: boolean;
+
+  constructor(scope: Construct, id: string, { environment, backend }: SensorstackProps) {
+    super(scope, id);
+    checkEnvironment(id, environment);
+    const names = (this.names = resourceNames(id, environment));
+    const preventDestroy = (this.preventDestroy = environment.protected ?? true);
+    this.environment = environment;
+
+    const { region, account, assumeRoleArn: roleArn, keyArn } = environment;
+    const tags = { Environment: id, ...environment.tags };
+    addProvider(this, { region, accounts: account ? [account] : undefined, roleArn, tags });
+    const stateBackend = ownBackendOf(id, environment) ?? backend;
+    if (stateBackend) useBackend(this, stateBackend);
+
+    const newKey = { alias: names.base, deletionWindowDays: preventDestroy ? 30 : 7, preventDestroy };
+    const key = (this.key = new Key(this, 'key', keyArn === undefined ? newKey : { existingArn: keyArn }));
+    const readings = this.addTable('readings');
+    this.tables = { readings, catalog: this.addTable('catalog'), status: this.addTable('status') };
+    this.alertTopic = new Topic(this, 'alerts', { name: names.alertTopic, key });
+
+    const ingest = this.addFunction('ingest');
+    const origin = ingest.addUrl({ access: 'public', preventDestroy });
+    const relay =
+      environment.relay &&
+      new Relay(this, 'relay', { ...environment.relay, origin, description: names.base, preventDestroy });
+    // A name of the team's own outlasts any that AWS gives, so it is the one for firmware.
+    const ingestUrl = relay && environment.relay?.domain ? `https://${relay.host}` : origin.url;
+    const relayUrl = relay && `${environment.relay?.allowHttp ? 'http' : 'https'}://${relay.host}`;
+
+    const api = this.addFunction('api', { ingestUrl, relayUrl });
+    const apiUrl = api.addUrl({ access: 'public', preventDestroy }).url;
+
+    const failedBatches = new Bucket(this, 'failed-batches', {
+      name: names.failedBatches,
+      appendAccount: true,
+      key,
+      // They hold readings, which should not outlast the retention for long.
+      expiryDays: 30,
+      oldVersionDays: 1,
+      preventDestroy,
+    });
+
+    this.functions = { ingest, api };
+
+    const { alarmRecipients: recipients, dashboard } = environment;
+    const monitor = (this.monitor = new Monitor(this, 'alarms', {
+      name: names.base,
+      key,
+      recipients,
+      dashboard,
+    }));
+    for (const table of Object.values(this.tables)) monitor.watchTable(table);
+    monitor.watchUserErrors();
+    for (const target of Object.values(this.functions)) monitor.watchFunction(target);
+    for (const target of [ingest, api]) monitor.watchUrl(target);
+
+    const outputs = {
+      ingest_url: ingestUrl,
+      api_url: apiUrl,
+      relay_url: relayUrl,
+      relay_distribution_host: relay?.distributionHost,
+      readings_table: readings.name,
+      alert_topic_arn: this.alertTopic.arn,
+      alarm_topic_arn: monitor.topic.arn,
+      failed_batches_bucket: failedBatches.name,
+    };
+    for (const [name, value] of Object.entries(outputs)) {
+      if (value !== undefined) new TerraformOutput(this, name, { value });
+    }
+  }
+
+  private addTable(id: TableId): Table {
+    return new Table(this, id, {
+      ...TABLES[id],
+      ...this.environment.tables?.[id],
+      name: this.names.tables[id],
+      key: this.key,
+      deletionProtection: this.preventDestroy,
+      preventDestroy: this.preventDestroy,
+    });
+  }
+
+  private addFunction(id: FunctionId, urls: Pick<Config, 'ingestUrl' | 'relayUrl'> = {}): NodeFunction {
+    const { tables, publishAlerts, invokeSweep } = PERMISSIONS[id];
+    const {
+      timeZone = 'UTC',
+      retentionDays,
+      anonymous,
+      corsOrigins = [],
+      sweepShards = 1,
+    } = this.environment;
+    const { readings, catalog, status } = this.tables;
+    const target = new NodeFunction(this, id, {
+      ...FUNCTIONS[id],
+      name: this.names.functions[id],
+      entry: entryOf(id),
+      key: this.key,
+      logRetentionDays: this.environment.logRetentionDays,
+      permissionsBoundaryArn: this.environment.permissionsBoundaryArn,
+      variables: configToVariables({
+        tables: { readings: readings.name, catalog: catalog.name, status: status.name },
+        timeZone,
+        retentionDays,
+        anonymous: anonymous && {
+          tenant: anonymous.tenant,
+          read: !!anonymous.read,
+          write: !!anonymous.write,
+        },
+        corsOrigins,
+        sweepShards,
+        sweepFunction: invokeSweep ? this.names.functions.sweep : undefined,
+        alertTopicArn: publishAlerts ? this.alertTopic.arn : undefined,
+        allowPrivateWebhooks: false,
+        ...urls,
+      }),
+    });
+    for (const { table, actions, ...options } of tables) this.tables[table].grant(target, actions, options);
+    if (publishAlerts) this.alertTopic.grantPublish(target);
+    return target;
+  }
+}
+
+/** The function's source in this package, whether this file runs from its source or from a build. */
+function entryOf(id: FunctionId): string {
+  let root = __dirname;
+  while (!existsSync(join(root, 'package.json')) && root !== dirname(root)) root = dirname(root);
+  return join(root, 'lambdas', `${id}.ts`);
+}
