@@ -1,4 +1,5 @@
 import type { AnyRoute } from './route';
+import { statusRoutes } from './status';
 
 /** The status log, rules, channels and alerts. */
-export const alertingRoutes: readonly AnyRoute[] = [];
+export const alertingRoutes: readonly AnyRoute[] = [...statusRoutes];

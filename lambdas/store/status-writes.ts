@@ -1,0 +1,95 @@
+import { createHash } from 'node:crypto';
+import type { Entry, EntryChange, EntryDetails, EntryId } from '../model/status';
+import { formatTime } from '../model/time';
+import type { Database, Item } from './database';
+import { joinKey } from './tables';
+
+export function entryKey(tenant: string, { device, state, time, rule = '' }: EntryId): Item {
+  return { pk: joinKey(tenant, device), sk: joinKey(state, formatTime(time), rule) };
+}
+
+export function entryOfItem(item: Entry): Entry {
+  const { device, state, time, rule, operator, escalatedTo, note, acknowledgedBy, created } = item;
+  return { device, state, time, rule, operator, escalatedTo, note, acknowledgedBy, created };
+}
+
+/** The details with their index keys. Both indexes are sparse: a key is set and cleared with its detail. */
+function detailAttributes(tenant: string, id: EntryId, details: EntryChange): [string, string | null][] {
+  const { operator, escalatedTo, note, acknowledgedBy } = details;
+  const { device, state, rule = '' } = id;
+  const time = formatTime(id.time);
+  return Object.entries({
+    operator,
+    operatorPk: operator && joinKey(tenant, operator),
+    operatorSk: operator && joinKey(time, device, state, rule),
+    escalatedTo,
+    supervisorPk: escalatedTo && joinKey(tenant, escalatedTo),
+    supervisorSk: escalatedTo && joinKey(state, time, device, rule),
+    note,
+    acknowledgedBy,
+  }).filter((attribute): attribute is [string, string | null] => attribute[1] !== undefined);
+}
+
+function digestOf({ operator, escalatedTo, note }: EntryDetails): string {
+  const content = JSON.stringify([operator, escalatedTo, note]);
+  return createHash('sha256').update(content).digest('base64url').slice(0, 22);
+}
+
+/** Whether it was written. It replaces only what a deleted device left. */
+export function createEntry(db: Database, tenant: string, entry: Entry, clearedAt: number): Promise<boolean> {
+  const item = {
+    ...entryOfItem(entry),
+    ...Object.fromEntries(detailAttributes(tenant, entry, entry)),
+    ...entryKey(tenant, entry),
+    posted: digestOf(entry),
+  };
+  return db.put('status', item, {
+    ConditionExpression: 'attribute_not_exists(pk) OR created <= :clearedAt',
+    ExpressionAttributeValues: { ':clearedAt': clearedAt },
+  });
+}
+
+/** Whether the stored entry was first posted with these details. `ingest` cannot read, so a condition asks. */
+export async function wasPostedAs(db: Database, tenant: string, entry: Entry): Promise<boolean> {
+  const result = await db.update('status', entryKey(tenant, entry), {
+    UpdateExpression: 'SET posted = :posted',
+    ConditionExpression: 'posted = :posted',
+    ExpressionAttributeValues: { ':posted': digestOf(entry) },
+  });
+  return result !== undefined;
+}
+
+/** The entry after the change, or nothing if there is none. The change must not be empty. */
+export async function changeEntry(
+  db: Database,
+  tenant: string,
+  id: EntryId,
+  change: EntryChange,
+  clearedAt: number,
+): Promise<Entry | undefined> {
+  const attributes = detailAttributes(tenant, id, change);
+  const set = attributes.filter(([, value]) => value !== null);
+  const removed = attributes.filter(([, value]) => value === null);
+  const clause = (verb: string, parts: string[]): string =>
+    parts.length > 0 ? `${verb} ${parts.join()} ` : '';
+  const item = await db.update<Entry>('status', entryKey(tenant, id), {
+    UpdateExpression: (
+      clause(
+        'SET',
+        set.map(([name]) => `#${name} = :${name}`),
+      ) +
+      clause(
+        'REMOVE',
+        removed.map(([name]) => `#${name}`),
+      )
+    ).trim(),
+    ConditionExpression: 'created > :clearedAt',
+    ExpressionAttributeNames: Object.fromEntries(attributes.map(([name]) => [`#${name}`, name])),
+    ExpressionAttributeValues: {
+      ...Object.fromEntries(set.map(([name, value]) => [`:${name}`, value])),
+      ':clearedAt': clearedAt,
+    },
+    ReturnValues: 'ALL_NEW',
+  });
+  return item && entryOfItem(item as Entry);
+}
