@@ -7,6 +7,7 @@ import { SECOND } from '../../lambdas/model/zones';
 import type { UrlHandler } from '../../lambdas/routes/function-url';
 import type { Log } from '../../lambdas/services/context';
 import { UserError } from '../errors';
+import { mendRequests } from './request-head';
 import { toUrlEvent } from './url-event';
 
 export interface Listener {
@@ -79,6 +80,9 @@ export async function listen(handler: UrlHandler, host: string, port: number, lo
   });
   // Longer than a device's usual minute, so that its connection is not closed just as it posts.
   server.keepAliveTimeout = 75 * SECOND;
+  // Some firmware closes its side as soon as it has sent, and Node would drop that request unanswered.
+  Object.assign(server, { httpAllowHalfOpen: true });
+  const waiting = mendRequests(server);
   try {
     await once(server.listen(port, host), 'listening');
   } catch (error) {
@@ -95,6 +99,7 @@ export async function listen(handler: UrlHandler, host: string, port: number, lo
     url: `http://${shown}:${address.port}`,
     async close() {
       const closed = once(server.close(), 'close');
+      for (const socket of waiting) socket.destroy();
       const idle = setInterval(() => server.closeIdleConnections(), 20);
       const giveUp = setTimeout(() => server.closeAllConnections(), 5 * SECOND);
       await closed;

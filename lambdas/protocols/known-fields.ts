@@ -1,5 +1,6 @@
 import type { FieldInfo } from '../model/field-info';
 import type { Protocol } from '../model/reading';
+import { weatherField } from './weather-fields';
 
 const THERMOSTAT = new Map<string, FieldInfo>([
   ['temperature', { label: 'Temperature', unit: '°F' }],
@@ -9,5 +10,5 @@ const THERMOSTAT = new Map<string, FieldInfo>([
 
 /** What a protocol means by a field's name, where it says. */
 export function knownField(protocol: Protocol, name: string): FieldInfo | undefined {
-  return protocol === 'thermostat' ? THERMOSTAT.get(name) : undefined;
+  return protocol === 'thermostat' ? THERMOSTAT.get(name) : weatherField(protocol, name);
 }

@@ -1,12 +1,13 @@
 import { alertingRoutes } from './alerting-routes';
 import { coreRoutes } from './core-routes';
 import { ingestRoutes } from './ingest-routes';
+import { withOpenApi } from './openapi';
 import { protocolReadRoutes } from './protocol-reads';
 import type { AnyRoute } from './route';
 
-export const apiRoutes: readonly AnyRoute[] = [
+export const apiRoutes: readonly AnyRoute[] = withOpenApi([
   ...ingestRoutes,
   ...coreRoutes,
   ...protocolReadRoutes,
   ...alertingRoutes,
-];
+]);

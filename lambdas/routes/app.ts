@@ -6,7 +6,7 @@ import { authorize } from './authorize';
 import { finish } from './finish';
 import { type App, type HttpRequest, json, NO_CONTENT, Reply } from './http';
 import type { AnyRoute, Method } from './route';
-import { decodeParams, redact, type Target, targetOf } from './target';
+import { decodeParams, redact, type Target, targetOf, withoutSecrets } from './target';
 import { queryOf, strictJsonOf, validate } from './validate';
 
 const METHODS: readonly Method[] = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];
@@ -24,9 +24,9 @@ async function identify<C extends BaseContext>(
 ): Promise<Caller | undefined> {
   if (route.access === 'public') return undefined;
   const { authorization } = request.headers;
-  const urlToken = pathToken ?? (authorization ? undefined : route.urlToken?.(request));
+  const password = pathToken !== undefined || authorization ? undefined : route.urlToken?.(request);
   const [caller] = await Promise.all([
-    authorize(context, route.access, { authorization, urlToken }),
+    authorize(context, route.access, { authorization, urlToken: pathToken, password }),
     requireKnownFormat(context),
   ]);
   return caller;
@@ -108,7 +108,8 @@ export function createApp<C extends BaseContext>(
       const where = `${request.method} ${quote(match?.route.access === 'write' ? target.path : redact(target.path), 200)}`;
       if (!(error instanceof Refusal)) context.log.error(`Failed ${where}`, error);
       // Devices show no errors, so the log is the only place where their owners can see one.
-      else if (isWrite) context.log.warn(`Refused ${where} with ${error.status}: ${error.message}`);
+      else if (isWrite)
+        context.log.warn(withoutSecrets(`Refused ${where} with ${error.status}: ${error.message}`));
       return errorReply(error, match?.route.errorDetails).with(
         allowed.length > 0 ? { allow: allowed.join(', ') } : {},
       );

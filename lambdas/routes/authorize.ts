@@ -1,14 +1,16 @@
 import { type Caller, holds } from '../model/access';
 import type { Config } from '../model/config';
 import { Refusal } from '../model/errors';
-import { authenticate } from '../services/authenticate';
+import { authenticate, TOKEN_SHAPE } from '../services/authenticate';
 import type { BaseContext } from '../services/context';
 import type { Access } from './route';
 
 export interface Credentials {
   readonly authorization?: string;
-  /** A token from the path or the query. */
+  /** A token from the path. */
   readonly urlToken?: string;
+  /** A password from the query, which may be a token. */
+  readonly password?: string;
 }
 
 /** `Bearer`, InfluxDB's `Token`, or the password of `Basic`. */
@@ -35,10 +37,15 @@ function anonymousCaller({ anonymous }: Config, access: Access): Caller {
 export async function authorize(
   context: BaseContext,
   access: Exclude<Access, 'public'>,
-  { authorization, urlToken }: Credentials,
+  { authorization, password, urlToken = password }: Credentials,
 ): Promise<Caller> {
   const secret = urlToken ?? (authorization ? headerToken(authorization) : undefined);
   if (secret === undefined) return anonymousCaller(context.config, access);
+  // Stations and InfluxDB clients send some password even where none is needed.
+  const isPassword = password !== undefined || /^\s*basic\s/i.test(authorization ?? '');
+  if (isPassword && !TOKEN_SHAPE.test(secret) && context.config.anonymous?.write) {
+    return anonymousCaller(context.config, access);
+  }
   const token = await authenticate(context, secret);
   if (urlToken !== undefined && token.scope !== 'write') {
     throw new Refusal(

@@ -44,6 +44,10 @@ export interface Route<
   readonly body?: v.GenericSchema<unknown, B>;
   /** The JSON that `handle` returns, unless it returns a whole `Reply`. */
   readonly reply?: v.GenericSchema<unknown, R>;
+  /** Describes a body that `handle` reads itself, by media type. */
+  readonly takes?: Readonly<Record<string, v.GenericSchema>>;
+  /** The media type of a reply that is not JSON. */
+  readonly gives?: string;
   /** @default 200 */
   readonly status?: number;
   /** A token in a place of the protocol's own. It travels in the URL, so it must be a write token. */

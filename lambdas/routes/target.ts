@@ -11,7 +11,21 @@ export interface Target {
   readonly pathToken?: string;
 }
 
-export function targetOf({ path, query }: HttpRequest): Target {
+// Stations join their keys to the path with `&`, `/` or nothing at all, wherever the owner left out the `?`.
+const STATION_TARGET =
+  /^(\/*(?:t\/+[^/]+\/+)?)(?:(data\/+report)|weatherstation\/+updateweatherstation(?:\.php|\.asp)?)([^=]*=.*|[/&]*)$/s;
+
+function mendStation(path: string, query: string): { path: string; query: string } {
+  const [, prefix, report, glued = ''] = STATION_TARGET.exec(path) ?? [];
+  if (prefix === undefined) return { path, query };
+  return {
+    path: prefix + (report ?? 'weatherstation/updateweatherstation.php'),
+    query: glued.includes('=') ? [glued.replace(/^[/&]+/, ''), query].filter(Boolean).join('?') : query,
+  };
+}
+
+export function targetOf(request: HttpRequest): Target {
+  const { path, query } = mendStation(request.path, request.query);
   const segments = path.split('/').filter((segment) => segment !== '');
   const hasToken = segments[0] === 't' && segments.length > 1;
   return {
@@ -40,4 +54,9 @@ export function decodeParams(encoded: Readonly<Record<string, string>>): Record<
 /** A path that matched no route, fit for a log: whatever could be a token or a password is taken out. */
 export function redact(path: string): string {
   return path.replace(/[=&].*/s, '…').replace(/[\w.~%-]{16,}/g, '…');
+}
+
+/** A refusal may quote a body that was sent to the wrong route, and with it a password or a token. */
+export function withoutSecrets(message: string): string {
+  return message.replace(/(password=)[^&"]*/gi, '$1…').replace(/\bss[\da-z]{26}\b/g, '…');
 }

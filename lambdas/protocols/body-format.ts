@@ -1,0 +1,33 @@
+import { quote, Refusal } from '../model/errors';
+
+export type BodyFormat = 'json' | 'form' | 'csv';
+
+// Enough to hold a header row, and a bound on the work.
+const SAMPLE_LENGTH = 100_000;
+// A shell or a second encoder may have left quotes around it.
+const JSON_START = /^[\s\0'"`]*[{[]/;
+// A member's name, or a bracket that was never opened: JSON that lost its beginning.
+const JSON_REMAINS = /^[^{[]*(?:["'] *:|[}\]])/;
+const JSON_LINE = /^\s*\[?\s*\{/;
+const FORM_START = /^[?&]*[^=&{}"',;:\s]+=/;
+const LINE_PROTOCOL = /^[^\s,;]+(?:,[^\s,={]+=(?:\\ |[^\s,])+)* [^\s,=]+=/;
+
+/** Told by the text, since devices get Content-Type wrong. What could be broken JSON counts as JSON, and is refused as that. */
+export function formatOf(text: string, contentType = ''): BodyFormat {
+  const sample = text.trimStart().slice(0, SAMPLE_LENGTH);
+  if (sample === '' || JSON_START.test(sample)) return 'json';
+  const [first = '', second] = sample.split(/[\r\n]+/).filter((line) => line.trim() !== '');
+  if (JSON_REMAINS.test(first) || JSON_LINE.test(second ?? '')) return 'json';
+  const isForm = FORM_START.test(first);
+  if (isForm && second === undefined) return 'form';
+  if (/csv|tab-separated/i.test(contentType)) return 'csv';
+  if (isForm) throw new Refusal('A form is one line. Join its fields with &, and write a line break as %0A.');
+  if (LINE_PROTOCOL.test(first)) {
+    throw new Refusal('The body looks like InfluxDB line protocol. Post it to /api/v2/write.');
+  }
+  // `temp: 21.5` on each line is not a table.
+  if (second !== undefined && !/^[\w ]+: *[-\d"']/.test(first)) return 'csv';
+  throw new Refusal(
+    `The body starts with ${quote(first, 20)}. Send JSON such as {"temperature":21.5}, a form such as temperature=21.5, or CSV with a header row.`,
+  );
+}
