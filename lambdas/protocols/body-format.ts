@@ -9,6 +9,8 @@ const JSON_START = /^[\s\0'"`]*[{[]/;
 // A member's name, or a bracket that was never opened: JSON that lost its beginning.
 const JSON_REMAINS = /^[^{[]*(?:["'] *:|[}\]])/;
 const JSON_LINE = /^\s*\[?\s*\{/;
+// `temp: 21.5` on each line is JSON without its braces, not a table.
+const MEMBER = /^\s*[a-z_]\w*: *[-\d"']/i;
 const FORM_START = /^[?&]*[^=&{}"',;:\s]+=/;
 const LINE_PROTOCOL = /^[^\s,;]+(?:,[^\s,={]+=(?:\\ |[^\s,])+)* [^\s,=]+=/;
 
@@ -25,8 +27,7 @@ export function formatOf(text: string, contentType = ''): BodyFormat {
   if (LINE_PROTOCOL.test(first)) {
     throw new Refusal('The body looks like InfluxDB line protocol. Post it to /api/v2/write.');
   }
-  // `temp: 21.5` on each line is not a table.
-  if (second !== undefined && !/^[\w ]+: *[-\d"']/.test(first)) return 'csv';
+  if (second !== undefined && !(MEMBER.test(first) && MEMBER.test(second))) return 'csv';
   throw new Refusal(
     `The body starts with ${quote(first, 20)}. Send JSON such as {"temperature":21.5}, a form such as temperature=21.5, or CSV with a header row.`,
   );

@@ -1,7 +1,10 @@
 import { orRefusal, Refusal } from '../model/errors';
 import type { Draft } from '../model/reading';
-import { parseTime } from '../model/time';
+import { parseTime, tryParseTime } from '../model/time';
 import type { Value } from '../model/values';
+import { formatOf } from './body-format';
+import { parseCsvBody } from './csv-read';
+import { formValue, parseForm } from './form';
 import { parseJsonEntries } from './json';
 
 const TIME_KEYS = ['time', 'timestamp', 'ts'];
@@ -28,8 +31,27 @@ export function draftOf(
   return { device, fields, time: parseTime(time, timeKey) };
 }
 
+function draftOfForm(text: string, device: string): Draft {
+  const members = new Map<string, Value>();
+  for (const { name, value: sent } of parseForm(text.trim().replace(/^\?/, ''))) {
+    const value = formValue(sent);
+    if (value !== undefined) members.set(name, value);
+  }
+  const timeKey = timeKeyOf([...members.keys()]);
+  const time = timeKey === undefined ? undefined : members.get(timeKey);
+  if (timeKey !== undefined && typeof time === 'string' && !tryParseTime(time)) {
+    // An unencoded + before an offset arrives as a space.
+    const mended = time.replace(/ (\d\d?(?::?\d\d)?)$/, '+$1');
+    if (tryParseTime(mended)) members.set(timeKey, mended);
+  }
+  return draftOf(device, members, timeKey);
+}
+
 /** The readings of a native request, each in its place or replaced by its refusal. */
-export function parseNative(text: string, device: string): (Draft | Refusal)[] {
+export function parseNative(text: string, device: string, contentType?: string): (Draft | Refusal)[] {
+  const format = formatOf(text, contentType);
+  if (format === 'csv') return parseCsvBody(text, device);
+  if (format === 'form') return [orRefusal(() => draftOfForm(text, device))];
   return parseJsonEntries(text).map((entry) =>
     entry instanceof Refusal
       ? entry

@@ -1,18 +1,31 @@
+import * as v from 'valibot';
 import { Refusal } from '../model/errors';
 import { parseNative } from '../protocols/native';
 import { recordReadings } from '../services/record';
 import { bodyText } from './body';
 import { ingestRoute } from './route';
+import { TimeIn } from './schemas/common';
 import { Accepted } from './schemas/readings';
+
+const ReadingIn = v.pipe(
+  v.looseObject({ time: v.optional(TimeIn) }),
+  v.description('`time`, `timestamp` or `ts` dates the reading, and every other key is a field'),
+);
 
 export const postReadings = ingestRoute({
   method: 'POST',
   path: '/v1/devices/:device/readings',
   summary: 'Store readings',
   access: 'write',
+  takes: {
+    'application/json': v.union([ReadingIn, v.array(ReadingIn)]),
+    'application/jsonl': v.string(),
+    'application/x-www-form-urlencoded': ReadingIn,
+    'text/csv': v.string(),
+  },
   reply: Accepted,
   async handle({ context, caller, params, request }) {
-    const entries = parseNative(bodyText(request), params.device);
+    const entries = parseNative(bodyText(request), params.device, request.headers['content-type']);
     const { accepted, rejected, warning } = await recordReadings(context, caller.tenant, entries);
     const [first] = rejected;
     if (!first) return { accepted, warning };
