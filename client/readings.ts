@@ -16,7 +16,19 @@ export interface Range {
   readonly to?: Bound;
 }
 
-export interface ReadingsQuery extends Range, PageOptions {
+export interface UnitsOption {
+  /** Converts the fields whose unit is known. @default values are as they were sent */
+  readonly units?: 'metric' | 'imperial';
+}
+
+export interface Deletion extends Required<Range> {
+  /** Removes only these. */
+  readonly fields?: readonly string[];
+}
+
+export type Deleted = Omit<InferOutput<typeof schemas.Deleted>, 'next'>;
+
+export interface ReadingsQuery extends Range, PageOptions, UnitsOption {
   readonly fields?: readonly string[];
   readonly order?: 'asc' | 'desc';
   readonly include?: 'raw';
@@ -47,5 +59,29 @@ export class Readings {
       (cursor) => this.list(device, { ...query, cursor }, signal),
       (page) => page.readings,
     );
+  }
+
+  /** Deletes the whole range, in as many requests as that takes. */
+  async delete(device: string, deletion: Deletion): Promise<Deleted> {
+    const pages = allPages(
+      (cursor) =>
+        this.transport.json<InferOutput<typeof schemas.Deleted>>(
+          'DELETE',
+          path`/v1/devices/${device}/readings`,
+          {
+            query: { ...deletion, cursor },
+          },
+        ),
+      (page) => [page],
+    );
+    let total: Deleted = { deleted: 0 };
+    for await (const { deleted, expiredHours = 0, warning = total.warning } of pages) {
+      total = {
+        deleted: total.deleted + deleted,
+        expiredHours: (total.expiredHours ?? 0) + expiredHours,
+        warning,
+      };
+    }
+    return total;
   }
 }

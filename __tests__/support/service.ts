@@ -1,11 +1,15 @@
 import { LOCAL_CONFIG, openStorage, type Storage } from '../../cli/local/storage';
 import { clientOn, type Wire, type WireCall, type WireReply } from '../../cli/local/wire';
 import { createApi } from '../../lambdas/api';
+import { createDerive } from '../../lambdas/derive';
 import { createIngest } from '../../lambdas/ingest';
+import { chunks } from '../../lambdas/model/collections';
 import type { Config } from '../../lambdas/model/config';
 import type { Context, TopicMessage } from '../../lambdas/services/context';
 import { createToken, type TokenRequest } from '../../lambdas/services/tokens';
 import { Database } from '../../lambdas/store/database';
+import type { StreamRecord } from '../../lambdas/store/stream-records';
+import { createSweep } from '../../lambdas/sweep';
 import { urlEvent } from './events';
 import { type FunctionName, noteCall } from './roles';
 
@@ -141,6 +145,33 @@ export class TestService {
     return this.all(`/v1/devices/${encodeURIComponent(device)}/readings?${query}`, 'readings', options);
   }
 
+  /** Takes the records that wait in the stream, to deliver them in any way. */
+  async takeRecords() {
+    const sequences = [...this.storage.stream.waiting()];
+    const records = await this.storage.stream.records(sequences);
+    await this.storage.stream.acknowledge(sequences);
+    return records;
+  }
+
+  /** Hands one batch to `derive`, and returns the records that it failed on. */
+  async derive(Records: StreamRecord[]) {
+    const { batchItemFailures } = await this.handlers.derive({ Records });
+    const failed = new Set(batchItemFailures.map(({ itemIdentifier }) => itemIdentifier));
+    return Records.filter(({ dynamodb }) => failed.has(dynamodb.SequenceNumber));
+  }
+
+  /** Delivers the whole stream, which has to succeed. */
+  async settle() {
+    for (const batch of chunks(await this.takeRecords(), 1000)) {
+      if ((await this.derive(batch)).length > 0) throw new Error(`derive failed: ${this.logged.at(-1)}`);
+    }
+  }
+
+  /** One run of `sweep`. It rejects if any due item failed. */
+  sweep() {
+    return this.handlers.sweep();
+  }
+
   /** A whole table, as it is on the wire. */
   async dump(table: keyof Config['tables']) {
     const items: any[] = [];
@@ -169,7 +200,12 @@ export class TestService {
   }
 
   private buildHandlers() {
-    return { ingest: createIngest(this.contextFor('ingest')), api: createApi(this.contextFor('api')) };
+    return {
+      ingest: createIngest(this.contextFor('ingest')),
+      api: createApi(this.contextFor('api')),
+      derive: createDerive(this.contextFor('derive')),
+      sweep: createSweep(this.contextFor('sweep')),
+    };
   }
 }
 

@@ -64,6 +64,11 @@ export class LocalStream {
     return reply;
   };
 
+  /** The sequence number of the last write. */
+  get newest(): number {
+    return this.last;
+  }
+
   /** The sequence numbers that wait for delivery, oldest first. */
   waiting(): IterableIterator<number> {
     return this.ready.keys();

@@ -42,6 +42,13 @@ export interface Reading extends Content {
   readonly created: number;
   /** When DynamoDB may remove it. */
   readonly expires?: number;
+  /** Whether its last field was deleted. The item stays, since deleting it could race with a merge. */
+  readonly isEmptied?: boolean;
+}
+
+/** Whether a stored reading counts, given when its device was last deleted. */
+export function isLive({ created, isEmptied }: Reading, clearedAt: number): boolean {
+  return created > clearedAt && !isEmptied;
 }
 
 export function tooManyReadings(): Refusal {

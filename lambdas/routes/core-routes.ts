@@ -1,5 +1,7 @@
+import { deviceRoutes } from './devices';
 import { readingRoutes } from './readings';
+import { getSeries } from './series';
 import { tokenRoutes } from './tokens';
 
 /** Readings, devices, series and tokens. */
-export const coreRoutes = [...readingRoutes, ...tokenRoutes];
+export const coreRoutes = [...readingRoutes, ...deviceRoutes, getSeries, ...tokenRoutes];

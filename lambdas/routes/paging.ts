@@ -29,7 +29,10 @@ export function decodeCursor<T>(
 
 export const CursorTime = v.pipe(v.number(), v.integer(), v.minValue(-1e14), v.maxValue(1e15));
 export const CursorName = v.pipe(v.string(), v.maxBytes(128));
-const RangeCursor = v.strictObject({ start: CursorTime, end: CursorTime });
+export const RangeCursor = v.strictObject({ start: CursorTime, end: CursorTime });
+
+/** For work that also has to know where the range began. */
+export const OriginCursor = v.strictObject({ ...RangeCursor.entries, origin: CursorTime });
 
 /** What is left of a range. The cursor keeps both ends, so that `-24h` does not move between pages. */
 export function remainingRange(
@@ -39,13 +42,24 @@ export function remainingRange(
   return decodeCursor(RangeCursor, query.cursor) ?? parseRange(query, options);
 }
 
-/** Lambda returns 6 MB at most, and the body counts as it is escaped inside the result. */
-export class ReplyBudget {
-  private left = 5_500_000;
+/** Lambda returns 6 MB at most. */
+export const MAX_REPLY_BYTES = 5_500_000;
 
-  /** Whether `row` still fits. */
+/** A body counts as it is escaped inside the function's result. */
+export function replyBytes(text: string): number {
+  return Buffer.byteLength(JSON.stringify(text));
+}
+
+export interface Budget<Row> {
+  /** Whether `row` still fits the reply. */
+  take(row: Row): boolean;
+}
+
+export class ReplyBudget implements Budget<unknown> {
+  private left = MAX_REPLY_BYTES;
+
   take(row: unknown): boolean {
-    this.left -= Buffer.byteLength(JSON.stringify(toJson(row)));
+    this.left -= replyBytes(toJson(row));
     return this.left >= 0;
   }
 }
@@ -53,6 +67,7 @@ export class ReplyBudget {
 export interface RowOptions<Row> {
   readonly limit?: number;
   readonly descending?: boolean;
+  readonly budget?: Budget<Row>;
   /** A reading's row in the reply, or nothing to leave it out. */
   readonly toRow: (reading: Reading) => Row | undefined;
 }
@@ -65,17 +80,16 @@ export async function readRows<Row>(
   context: BaseContext,
   device: DeviceView,
   range: Interval,
-  { limit = Infinity, descending = false, toRow }: RowOptions<Row>,
+  { limit = Infinity, descending = false, budget = new ReplyBudget(), toRow }: RowOptions<Row>,
 ): Promise<{ rows: Row[]; rest?: Interval }> {
   const rows: Row[] = [];
-  const budget = new ReplyBudget();
   // One more than the limit shows whether a next page has anything. The floor is for rows that are left out.
   const pageSize = Number.isFinite(limit) ? Math.max(limit + 1, 25) : undefined;
   let seen = 0;
   for await (const page of visibleReadings(context, device, range, { descending, pageSize })) {
     for (const reading of page) {
       const row = toRow(reading);
-      const isFull = row !== undefined && (rows.length >= limit || !budget.take(row));
+      const isFull = row !== undefined && (rows.length >= limit || (!budget.take(row) && rows.length > 0));
       if (isFull || ++seen > Math.min(MAX_READINGS_SEEN, 200 * (pageSize ?? Infinity))) {
         return { rows, rest: beyond(range, descending ? reading.time + 1 : reading.time, descending) };
       }

@@ -1,4 +1,6 @@
+import { alignHead, type Head } from '../model/head';
 import type { DeviceRef } from '../model/names';
+import { getHead } from '../store/heads';
 import { type DeviceSettings, getSettings } from '../store/settings';
 import type { BaseContext } from './context';
 
@@ -9,10 +11,25 @@ export interface DeviceView extends DeviceSettings {
   readonly zone: string;
 }
 
+/** A device with its head too. One that never posted has an empty head. */
+export interface Device extends DeviceView {
+  readonly head: Head;
+}
+
 export function viewOf(context: BaseContext, ref: DeviceRef, settings: DeviceSettings): DeviceView {
   return { ...settings, ref, zone: settings.timeZone ?? context.config.timeZone };
 }
 
 export async function viewDevice(context: BaseContext, ref: DeviceRef): Promise<DeviceView> {
   return viewOf(context, ref, await getSettings(context.db, ref));
+}
+
+/** A head from before a deletion counts as empty. Its zone stays its own, since that is the one its days are in. */
+export function withHead(view: DeviceView, head: Head | undefined): Device {
+  return { ...view, head: head?.clearedAt === view.clearedAt ? head : alignHead(undefined, view) };
+}
+
+export async function loadDevice(context: BaseContext, ref: DeviceRef): Promise<Device> {
+  const [view, head] = await Promise.all([viewDevice(context, ref), getHead(context.db, ref)]);
+  return withHead(view, head.value);
 }

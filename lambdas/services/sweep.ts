@@ -1,10 +1,13 @@
 import { collect, groupBy } from '../model/collections';
 import { mapConcurrently } from '../model/concurrency';
 import { MAX_SWEEP_SHARDS } from '../model/config';
-import { DAY, MINUTE } from '../model/zones';
+import { DAY, MINUTE, SECOND } from '../model/zones';
 import { type ItemKey, queryDue } from '../store/due';
 import { SEPARATOR } from '../store/tables';
-import type { Context } from './context';
+import { type Context, requireKnownFormat } from './context';
+
+/** A sweep starts no work after this long, since the next is about to begin. */
+export const WORKING_TIME = 50 * SECOND;
 
 /** Work that a catalog item asks for by being due. Sweeps overlap and fail, so it must be safe to repeat. */
 export interface Job {
@@ -24,6 +27,7 @@ function shardsToRead({ config, clock }: Context): number[] {
 
 /** Does what is due. Each kind has workers of its own, so that a long purge never holds up an alert. */
 export async function sweep(context: Context, jobs: readonly Job[], deadline: number): Promise<void> {
+  await requireKnownFormat(context);
   const now = context.clock.now();
   const shards = await mapConcurrently(shardsToRead(context), 16, (shard) =>
     collect(queryDue(context.db, shard, now)),

@@ -72,5 +72,6 @@ export function readingOfItem(item: Item): Reading {
     raw: item.raw as string | undefined,
     sentTime: item.sent as string | undefined,
     expires: item.expires === undefined ? undefined : (item.expires as number) * SECOND,
+    isEmptied: fields.size === 0 && item.trimmed === true,
   };
 }

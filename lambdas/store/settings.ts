@@ -1,6 +1,8 @@
 import type { DeviceRef } from '../model/names';
-import type { Database, Item, ReadOptions } from './database';
+import type { Database, ReadOptions } from './database';
 import { joinKey } from './tables';
+
+export const SETTINGS_KIND = 'device';
 
 export interface DeviceSettings {
   readonly name?: string;
@@ -9,8 +11,12 @@ export interface DeviceSettings {
   readonly clearedAt: number;
 }
 
-export function settingsKey({ tenant, device }: DeviceRef): Item {
-  return { pk: joinKey('settings', tenant, device), sk: 'device' };
+export function settingsKey({ tenant, device }: DeviceRef): { pk: string; sk: string } {
+  return { pk: joinKey('settings', tenant, device), sk: SETTINGS_KIND };
+}
+
+export function settingsOfItem(item: Partial<DeviceSettings> | undefined): DeviceSettings {
+  return { name: item?.name, timeZone: item?.timeZone, clearedAt: item?.clearedAt ?? 0 };
 }
 
 export async function getSettings(
@@ -18,6 +24,5 @@ export async function getSettings(
   ref: DeviceRef,
   options?: ReadOptions,
 ): Promise<DeviceSettings> {
-  const item = await db.get<Partial<DeviceSettings>>('catalog', settingsKey(ref), options);
-  return { name: item?.name, timeZone: item?.timeZone, clearedAt: item?.clearedAt ?? 0 };
+  return settingsOfItem(await db.get<Partial<DeviceSettings>>('catalog', settingsKey(ref), options));
 }

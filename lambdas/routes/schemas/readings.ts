@@ -5,11 +5,23 @@ export const Accepted = v.object({ accepted: v.number(), warning: Warning });
 
 export const fields = parameter('Field names, separated by commas. A dotted path names a nested value.');
 
+export const units = v.optional(v.picklist(['metric', 'imperial']));
+export const format = v.optional(v.picklist(['json', 'csv']), 'json');
+
+export const Units = v.optional(
+  v.pipe(
+    v.record(v.string(), v.string()),
+    v.description('With `units`, the unit of each field that has one'),
+  ),
+);
+
 export const ReadingsQuery = v.object({
   ...rangeParameters,
   fields,
   order: v.optional(v.picklist(['asc', 'desc']), 'asc'),
   limit: limit(1000, 10_000),
+  format,
+  units,
   include: v.optional(v.picklist(['raw'])),
   cursor,
 });
@@ -18,6 +30,24 @@ export const ReadingOut = v.object({
   time: TimeOut,
   fields: v.record(v.string(), AnyValue),
   raw: v.optional(v.string()),
+  protocol: v.optional(v.string()),
+  sentTime: v.optional(v.string()),
 });
 
-export const ReadingList = v.object({ readings: v.array(ReadingOut), next: Next });
+export const ReadingList = v.object({ readings: v.array(ReadingOut), units: Units, next: Next });
+
+export const DeletionQuery = v.object({
+  from: v.pipe(v.string(), v.description('Inclusive')),
+  to: v.pipe(v.string(), v.description('Exclusive')),
+  fields,
+  cursor,
+});
+
+export const Deleted = v.object({
+  deleted: v.number(),
+  expiredHours: v.optional(
+    v.pipe(v.number(), v.description('Hours without readings that left the summaries')),
+  ),
+  warning: Warning,
+  next: Next,
+});

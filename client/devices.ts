@@ -1,0 +1,77 @@
+import type { InferInput, InferOutput } from 'valibot';
+import type * as schemas from '../lambdas/routes/schemas/devices';
+import type * as series from '../lambdas/routes/schemas/series';
+import type { Range, UnitsOption } from './readings';
+import { allPages, type PageOptions, path, type Transport } from './transport';
+
+export type Device = InferOutput<typeof schemas.Device>;
+export type DeviceSummary = InferOutput<typeof schemas.DeviceSummary>;
+export type DeviceList = InferOutput<typeof schemas.DeviceList>;
+export type DeviceChange = InferInput<typeof schemas.DeviceChange>;
+export type FieldInfo = InferOutput<typeof schemas.FieldInfo>;
+export type Figures = InferOutput<typeof series.Figures>;
+export type Bucket = InferOutput<typeof series.Bucket>;
+export type Series = InferOutput<typeof series.SeriesPage>;
+
+export interface DeviceListQuery extends PageOptions, UnitsOption {
+  readonly prefix?: string;
+  /** Adds the labels, units and kinds of fields. */
+  readonly include?: 'fields';
+  /** `false` lists ids and names alone, for much less. @default true */
+  readonly latest?: boolean;
+}
+
+export interface SeriesQuery extends Range, PageOptions, UnitsOption {
+  readonly fields?: readonly string[];
+  /** @default 'auto' */
+  readonly every?: 'auto' | `${number}m` | `${number}h` | '1d' | '1w' | '1mo' | '1y' | 'all';
+  /** @default the device's zone */
+  readonly tz?: string;
+}
+
+export class Devices {
+  constructor(private readonly transport: Transport) {}
+
+  list(query: DeviceListQuery = {}, signal?: AbortSignal): Promise<DeviceList> {
+    return this.transport.json('GET', '/v1/devices', { query, signal });
+  }
+
+  all(
+    query: Omit<DeviceListQuery, 'cursor'> = {},
+    signal?: AbortSignal,
+  ): AsyncGenerator<DeviceSummary, void> {
+    return allPages(
+      (cursor) => this.list({ limit: 100, ...query, cursor }, signal),
+      (page) => page.devices,
+    );
+  }
+
+  get(device: string, query: UnitsOption = {}, signal?: AbortSignal): Promise<Device> {
+    return this.transport.json('GET', path`/v1/devices/${device}`, { query, signal });
+  }
+
+  /** What is left out stays as it is, and `null` clears. */
+  update(device: string, change: DeviceChange): Promise<Device> {
+    return this.transport.json('PATCH', path`/v1/devices/${device}`, { body: change });
+  }
+
+  async delete(device: string): Promise<void> {
+    await this.transport.json('DELETE', path`/v1/devices/${device}`);
+  }
+
+  /** One page of buckets. */
+  series(device: string, query: SeriesQuery = {}, signal?: AbortSignal): Promise<Series> {
+    return this.transport.json('GET', path`/v1/devices/${device}/series`, { query, signal });
+  }
+
+  buckets(
+    device: string,
+    query: Omit<SeriesQuery, 'cursor'> = {},
+    signal?: AbortSignal,
+  ): AsyncGenerator<Bucket, void> {
+    return allPages(
+      (cursor) => this.series(device, { ...query, cursor }, signal),
+      (page) => page.buckets,
+    );
+  }
+}

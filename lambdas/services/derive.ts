@@ -1,0 +1,50 @@
+import { groupBy } from '../model/collections';
+import { mapConcurrently } from '../model/concurrency';
+import { quote } from '../model/errors';
+import type { Head } from '../model/head';
+import type { DeviceRef } from '../model/names';
+import { changeOfRecord, type ReadingChange, type StreamRecord } from '../store/stream-records';
+import { joinKey } from '../store/tables';
+import { type Context, requireKnownFormat } from './context';
+import { noteChanges } from './summaries/note-changes';
+
+export interface DeviceChanges {
+  readonly ref: DeviceRef;
+  readonly head: Head;
+  readonly changes: readonly ReadingChange[];
+}
+
+/** Is set up once for a batch, and then told of each device's changes. It may be told of the same ones again. */
+export type Consumer = (context: Context) => (device: DeviceChanges) => Promise<void>;
+
+export interface StreamEvent {
+  readonly Records: readonly StreamRecord[];
+}
+
+export interface StreamResult {
+  readonly batchItemFailures: readonly { readonly itemIdentifier: string }[];
+}
+
+/** Handles each device of a batch by itself, so that one that fails does not hold up the others. */
+export async function derive(
+  context: Context,
+  consumers: readonly Consumer[],
+  { Records }: StreamEvent,
+): Promise<StreamResult> {
+  await requireKnownFormat(context);
+  const listeners = consumers.map((consumer) => consumer(context));
+  const all = Records.flatMap((record) => changeOfRecord(record) ?? []);
+  const devices = [...groupBy(all, ({ ref }) => joinKey(ref.tenant, ref.device)).values()];
+  const failed = await mapConcurrently(devices, 16, async (changes) => {
+    const { ref } = changes[0];
+    try {
+      const head = await noteChanges(context, ref, changes);
+      for (const listener of listeners) await listener({ ref, head, changes });
+      return [];
+    } catch (error) {
+      context.log.error(`Deriving failed for the device ${quote(ref.device)} of ${quote(ref.tenant)}`, error);
+      return changes;
+    }
+  });
+  return { batchItemFailures: failed.flat().map(({ sequence }) => ({ itemIdentifier: sequence })) };
+}
