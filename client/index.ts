@@ -1,5 +1,6 @@
 import { Alerts } from './alerts';
 import { Channels } from './channels';
+import { Devices } from './devices';
 import { Readings } from './readings';
 import { Rules } from './rules';
 import { Status } from './status';
@@ -8,6 +9,7 @@ import { type ClientOptions, Transport } from './transport';
 
 export type * from './alerts';
 export type * from './channels';
+export type * from './devices';
 export type * from './readings';
 export type * from './rules';
 export type * from './status';
@@ -18,6 +20,7 @@ export { type ClientOptions, type PageOptions, SensorstackError, type Transport 
 export class SensorstackClient {
   readonly transport: Transport;
   readonly readings: Readings;
+  readonly devices: Devices;
   readonly tokens: Tokens;
   readonly alerts: Alerts;
   readonly channels: Channels;
@@ -27,6 +30,7 @@ export class SensorstackClient {
   constructor(options: ClientOptions) {
     this.transport = new Transport(options);
     this.readings = new Readings(this.transport);
+    this.devices = new Devices(this.transport);
     this.tokens = new Tokens(this.transport);
     this.alerts = new Alerts(this.transport);
     this.channels = new Channels(this.transport);
