@@ -1,0 +1,144 @@
+/**
+ * Series worked out from raw readings, the slow and plain way, with no code of the product. Buckets come from
+ * what Intl prints for each reading, and sums from whole millionths.
+ */
+export interface RawReading {
+  time: number;
+  fields: Record<string, unknown>;
+}
+
+export interface OracleQuery {
+  from: number;
+  to: number;
+  every: string;
+  zone: string;
+  kinds?: Record<string, string>;
+}
+
+const formats = new Map<string, Intl.DateTimeFormat>();
+
+function clock(time: number, timeZone: string) {
+  const options = { timeZone, dateStyle: 'short', timeStyle: 'medium' } as const;
+  if (!formats.has(timeZone)) formats.set(timeZone, new Intl.DateTimeFormat('sv-SE', options));
+  const [date, hours, minutes] = formats.get(timeZone)!.format(time).split(/[ :]/);
+  return { date, minute: Number(hours) * 60 + Number(minutes) };
+}
+
+function calendarLabel(time: number, every: string, zone: string) {
+  const { date } = clock(time, zone);
+  if (every !== '1w') return date.slice(0, { '1d': 10, '1mo': 7, '1y': 4, all: 0 }[every]);
+  const day = new Date(date);
+  return new Date(+day - ((day.getUTCDay() + 6) % 7) * 86_400_000).toISOString();
+}
+
+/** Walks back to the minute at which the clock showed, or jumped over, a multiple of the size. */
+function clockLabel(time: number, size: number, zone: string) {
+  const step = size % 15 === 0 ? 15 * 60_000 : 60_000;
+  for (let start = time - (time % step); ; start -= step) {
+    const [now, before] = [clock(start, zone), clock(start - 1, zone)];
+    const isJump = now.date > before.date || Math.floor(now.minute / size) > Math.floor(before.minute / size);
+    if (now.minute % size === 0 || isJump) return String(start);
+  }
+}
+
+export function labelOf(time: number, every: string, zone: string) {
+  const [, count, unit] = /^(\d+)([mh])$/.exec(every) ?? [];
+  return count
+    ? clockLabel(time, Number(count) * (unit === 'h' ? 60 : 1), zone)
+    : calendarLabel(time, every, zone);
+}
+
+export function leaves(fields: object, prefix = ''): [string, unknown][] {
+  return Object.entries(fields).flatMap(([name, value]): [string, unknown][] =>
+    typeof value === 'object' && !Array.isArray(value)
+      ? leaves(value, `${prefix}${name}.`)
+      : [[prefix + name, value]],
+  );
+}
+
+const iso = (time: number) => new Date(time).toISOString();
+const millionths = (value: number) => Math.round(value * 1e6);
+
+function figures(points: { time: number; value: number; previous?: number }[], kind: string | undefined) {
+  const values = points.map(({ value }) => value);
+  const [min, max] = [Math.min(...values), Math.max(...values)];
+  const total = (of: (point: (typeof points)[number]) => number) =>
+    points.reduce((sum, point) => sum + of(point), 0);
+  const isCoarse = values.every((value) => millionths(value) / 1e6 === value);
+  const sum = isCoarse ? total(({ value }) => millionths(value)) / 1e6 : total(({ value }) => value);
+  const [east, north] = [Math.sin, Math.cos].map((part) =>
+    total(({ value }) => part((value * Math.PI) / 180)),
+  );
+  const bearing = ((Math.atan2(east, north) * 180) / Math.PI + 360) % 360;
+  const direction =
+    Math.hypot(east, north) < 1e-9 ? null : expect.closeTo(bearing > 359.99999 ? 0 : bearing, 4);
+  const rise = ({ value, previous = value }: (typeof points)[number]) =>
+    millionths(value) - (value < previous ? 0 : millionths(previous));
+  return {
+    count: points.length,
+    min,
+    max,
+    mean: kind === 'direction' ? direction : expect.closeTo(sum / points.length, 9),
+    sum: isCoarse ? sum : expect.closeTo(sum, 6),
+    first: values[0],
+    last: values.at(-1),
+    minTime: iso(points[values.indexOf(min)].time),
+    maxTime: iso(points[values.indexOf(max)].time),
+    ...(kind === 'counter' && { increase: total(rise) / 1e6 }),
+  };
+}
+
+/** The `fields` of each bucket that holds a number, with the time of a reading in it. */
+export function expectedSeries(readings: RawReading[], { from, to, every, zone, kinds = {} }: OracleQuery) {
+  const buckets = new Map<string, { time: number; points: Map<string, any[]> }>();
+  const previous = new Map<string, number>();
+  for (const { time, fields } of readings.toSorted((a, b) => a.time - b.time)) {
+    const label = time >= from && time < to ? labelOf(time, every, zone) : undefined;
+    for (const [path, sent] of leaves(fields)) {
+      const value = Array.isArray(sent) || sent === '' ? NaN : Number(sent);
+      if (Number.isNaN(value)) continue;
+      if (label !== undefined) {
+        if (!buckets.has(label)) buckets.set(label, { time, points: new Map() });
+        const { points } = buckets.get(label)!;
+        if (!points.has(path)) points.set(path, []);
+        points.get(path)!.push({ time, value, previous: previous.get(path) });
+      }
+      previous.set(path, value);
+    }
+  }
+  return [...buckets.values()].map(({ time, points }) => ({
+    time,
+    fields: Object.fromEntries([...points].map(([path, list]) => [path, figures(list, kinds[path])])),
+  }));
+}
+
+/** Holds a reply's buckets against the calculation: their figures, and that their ends are the calendar's. */
+export function expectSeries(buckets: any[], readings: RawReading[], query: OracleQuery) {
+  const expected = expectedSeries(readings, query);
+  expect(buckets.map(({ fields }) => fields)).toEqual(expected.map(({ fields }) => fields));
+  if (query.every === 'all') return;
+  buckets.forEach((bucket, index) => {
+    const [start, end] = [Date.parse(bucket.start), Date.parse(bucket.end)];
+    const label = labelOf(expected[index].time, query.every, query.zone);
+    const isInside = [start - 1, start, end - 1, end].map(
+      (time) => labelOf(time, query.every, query.zone) === label,
+    );
+    expect([bucket.start, bucket.end, ...isInside]).toEqual([
+      bucket.start,
+      bucket.end,
+      false,
+      true,
+      true,
+      false,
+    ]);
+  });
+}
+
+export function expectedLatest(readings: RawReading[]) {
+  const sorted = readings.toSorted((a, b) => a.time - b.time);
+  return Object.fromEntries(
+    sorted.flatMap(({ time, fields }) =>
+      leaves(fields).map(([path, value]) => [path, { value, time: iso(time) }]),
+    ),
+  );
+}
