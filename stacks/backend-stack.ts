@@ -1,4 +1,4 @@
-import { Annotations, DataResource, S3Backend, TerraformOutput, TerraformStack } from 'cdktf';
+import { Annotations, S3Backend, TerraformOutput, TerraformStack } from 'cdktf';
 import type { Construct } from 'constructs';
 import { StateBackend, type Tags } from '../modules';
 import { type BackendSettings, placeholderProblem } from './backend-settings';
@@ -18,7 +18,7 @@ export class BackendStack extends TerraformStack {
       region: backend.region,
       accounts: backend.allowed_account_ids,
       roleArn: backend.assume_role?.role_arn,
-      profile: backend.profile,
+      profile: profileOf(backend),
       tags,
     });
     const { bucket, lockTable } = new StateBackend(this, 'state', {
@@ -29,27 +29,29 @@ export class BackendStack extends TerraformStack {
     new TerraformOutput(this, 'state_bucket', { value: bucket.name });
     new TerraformOutput(this, 'lock_table', { value: lockTable.name });
 
-    const errorMessage = placeholderProblem(backend);
-    if (errorMessage === undefined) return;
-    Annotations.of(this).addWarning(errorMessage);
-    // Terraform takes no constant for a condition. This one is never true.
-    const precondition = [{ condition: '${terraform.workspace == ""}', errorMessage }];
-    new DataResource(this, 'placeholder', { lifecycle: { precondition } });
+    const problem = placeholderProblem(backend);
+    if (problem) Annotations.of(this).addWarning(problem);
   }
 }
 
 /** Keeps the stack's state in the backend, under the stack's name and both kinds of lock. */
 export function useBackend(stack: TerraformStack, backend: BackendSettings): void {
   const key = `${stack.node.id}/${backend.key}`;
-  const problem = placeholderProblem(backend);
   new S3Backend(stack, { bucket: backend.bucket, key });
   stack.addOverride('terraform.backend.s3', {
     ...backend,
     key,
     encrypt: true,
     use_lockfile: true,
-    // `terraform init` runs before any check, and would call a bucket that is somebody else's.
-    // A profile that does not exist stops it first, and its error repeats this text.
-    ...(problem && { profile: `none. ${problem}` }),
+    profile: profileOf(backend),
   });
+}
+
+/**
+ * Stops a deploy while a placeholder is left. `terraform init` runs before any precondition, and would call a bucket
+ * that is somebody else's. A profile that does not exist stops it first, with an error that repeats this text.
+ */
+function profileOf(backend: BackendSettings): string | undefined {
+  const problem = placeholderProblem(backend);
+  return problem ? `none. ${problem}` : backend.profile;
 }

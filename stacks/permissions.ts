@@ -20,18 +20,32 @@ export const PERMISSIONS: Readonly<Record<FunctionId, Permissions>> = {
     tables: [
       { table: 'readings', actions: ['PutItem', 'UpdateItem'] },
       { table: 'catalog', actions: ['GetItem'], leadingKeys: INGEST_CATALOG_KEYS },
+      { table: 'status', actions: ['PutItem'] },
     ],
   },
   api: {
     tables: [
-      { table: 'readings', actions: ['PutItem', 'Query', 'UpdateItem'] },
-      { table: 'catalog', actions: ['DeleteItem', 'GetItem', 'PutItem', 'Query'] },
+      { table: 'readings', actions: ['DeleteItem', 'GetItem', 'PutItem', 'Query', 'UpdateItem'] },
+      {
+        table: 'catalog',
+        actions: ['BatchGetItem', 'DeleteItem', 'GetItem', 'PutItem', 'Query', 'UpdateItem'],
+      },
+      { table: 'status', actions: ['GetItem', 'PutItem', 'Query', 'UpdateItem'] },
+      { table: 'status', actions: ['Query'], indexes: ['operator', 'supervisor'] },
     ],
+    invokeSweep: true,
   },
   derive: {
-    tables: [],
+    tables: [
+      { table: 'readings', actions: ['Query'] },
+      { table: 'catalog', actions: ['GetItem', 'PutItem', 'Query', 'UpdateItem'] },
+    ],
   },
   sweep: {
-    tables: [],
+    tables: [
+      { table: 'readings', actions: ['DeleteItem', 'Query'] },
+      { table: 'catalog', actions: ['DeleteItem', 'GetItem', 'PutItem', 'Query', 'UpdateItem'] },
+      { table: 'catalog', actions: ['Query'], indexes: ['due'] },
+    ],
   },
 };

@@ -12,8 +12,6 @@ interface ProviderSettings {
 
 export function addProvider(stack: TerraformStack, settings: ProviderSettings): void {
   const { region, accounts, roleArn, profile, tags } = settings;
-  // The S3 backend has a lock file from 1.10 on.
-  stack.addOverride('terraform.required_version', '>= 1.10');
   new AwsProvider(stack, 'aws', {
     region,
     profile,

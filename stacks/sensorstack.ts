@@ -37,7 +37,7 @@ const FUNCTIONS: Readonly<Record<FunctionId, FunctionSettings>> = {
 export class SensorstackStack extends TerraformStack {
   readonly key: Key;
   readonly tables: Readonly<Record<TableId, Table>>;
-  readonly functions: Readonly<Partial<Record<FunctionId, NodeFunction>>>;
+  readonly functions: Readonly<Record<FunctionId, NodeFunction>>;
   /** Where the `sns` channel publishes. Alarms have their own, `monitor.topic`. */
   readonly alertTopic: Topic;
   readonly monitor: Monitor;
@@ -85,8 +85,15 @@ export class SensorstackStack extends TerraformStack {
       oldVersionDays: 1,
       preventDestroy,
     });
+    const derive = this.addFunction('derive');
+    const stream = derive.addStreamTrigger(readings, { failedBatches, batchSize: 500 });
+    const sweep = this.addFunction('sweep');
+    sweep.addSchedule({ everyMinutes: 1 });
 
-    this.functions = { ingest, api };
+    this.functions = { ingest, api, derive, sweep };
+    for (const [name, caller] of Object.entries(this.functions)) {
+      if (PERMISSIONS[name as FunctionId].invokeSweep) sweep.grantInvoke(caller);
+    }
 
     const { alarmRecipients: recipients, dashboard } = environment;
     const monitor = (this.monitor = new Monitor(this, 'alarms', {
@@ -99,6 +106,7 @@ export class SensorstackStack extends TerraformStack {
     monitor.watchUserErrors();
     for (const target of Object.values(this.functions)) monitor.watchFunction(target);
     for (const target of [ingest, api]) monitor.watchUrl(target);
+    monitor.watchStream('derive', stream, { remedy: `Mend the cause, then: sensorstack replay --env ${id}` });
 
     const outputs = {
       ingest_url: ingestUrl,

@@ -14,7 +14,7 @@ import { ACCOUNT, kill, REGION, Sandbox } from './support/tools';
 const BUCKET = 'acme-state';
 const READINGS = 'sensorstack-dev-readings';
 const TIME = new Date(Math.floor(Date.now() / 3_600_000 - 3) * 3_600_000).toISOString();
-const FUNCTIONS = ['api', 'ingest'];
+const FUNCTIONS = ['api', 'derive', 'ingest', 'sweep'];
 
 /** Puts the shipped environments into moto's account, whatever a team has made of them. */
 const IN_MOTO = {
@@ -73,6 +73,28 @@ async function request(name: string, method: string, target: string, body?: unkn
       return JSON.parse(text);
     },
   };
+}
+
+/** Every record of the stream that the deployed trigger names. */
+async function streamRecords() {
+  const call = async (operation: string, input: object): Promise<any> => {
+    const headers = {
+      'x-amz-target': `DynamoDBStreams_20120810.${operation}`,
+      'content-type': 'application/x-amz-json-1.0',
+      // moto tells the service by this, and checks no signature.
+      authorization: `AWS4-HMAC-SHA256 Credential=testing/20260101/${REGION}/dynamodb/aws4_request`,
+    };
+    return (
+      await fetch(sandbox.aws.endpoint, { method: 'POST', headers, body: JSON.stringify(input) })
+    ).json();
+  };
+  const { EventSourceMappings } = await lambda.listEventSourceMappings({
+    FunctionName: 'sensorstack-dev-derive',
+  });
+  const StreamArn = EventSourceMappings![0].EventSourceArn;
+  const [{ ShardId }] = (await call('DescribeStream', { StreamArn })).StreamDescription.Shards;
+  const start = await call('GetShardIterator', { StreamArn, ShardId, ShardIteratorType: 'TRIM_HORIZON' });
+  return (await call('GetRecords', start)).Records;
 }
 
 const cabinReadings = async () => (await request('api', 'GET', '/v1/devices/cabin/readings')).json.readings;
@@ -149,6 +171,32 @@ test("the functions ran under their roles: with another environment's table, ing
   expect((await dynamodb.scan({ TableName: 'sensorstack-prod-readings' })).Count).toBe(0);
 });
 
+test("the deployed derive makes a device of the stream's records, and the deployed sweep summarizes its hour", async () => {
+  const Records = await streamRecords();
+  expect(await invoke('derive', { Records })).toEqual({ batchItemFailures: [] });
+  await invoke('sweep', {});
+  expect((await request('api', 'GET', '/v1/devices/cabin')).json.latest).toEqual({
+    temperature: { value: 21.5, time: TIME },
+  });
+  const { buckets } = (await request('api', 'GET', '/v1/devices/cabin/series?every=all')).json;
+  expect(buckets).toMatchObject([{ fields: { temperature: { count: 1, mean: 21.5 } } }]);
+});
+
+test('a batch that was given up on is replayed, and leaves the bucket', async () => {
+  await request('ingest', 'POST', '/v1/devices/barn/readings', { time: TIME, temperature: 4 });
+  const Bucket = `sensorstack-dev-failed-batches-${ACCOUNT}`;
+  const Body = JSON.stringify({
+    version: '1.0',
+    payload: JSON.stringify({ Records: await streamRecords() }),
+  });
+  await s3.putObject({ Bucket, Key: 'aws/lambda/mapping/shard/2026/01/05/batch', Body });
+  expect((await request('api', 'GET', '/v1/devices/barn')).status).toBe(404);
+
+  expect((await project.cli('replay', '--env', 'dev')).output).toContain('Batches replayed: 1.');
+  expect((await request('api', 'GET', '/v1/devices/barn')).json.latest.temperature.value).toBe(4);
+  expect((await s3.listObjectsV2({ Bucket })).KeyCount).toBe(0);
+});
+
 test('a deleted reading comes back from a table restored to a point in time', async () => {
   const backup = `${READINGS}-restored`;
   await dynamodb.restoreTableToPointInTime({
@@ -156,7 +204,9 @@ test('a deleted reading comes back from a table restored to a point in time', as
     TargetTableName: backup,
     UseLatestRestorableTime: true,
   });
-  const [{ pk, time }] = (await dynamodb.scan({ TableName: READINGS })).Items!;
+  const { pk, time } = (await dynamodb.scan({ TableName: READINGS })).Items!.find(({ pk }) =>
+    pk.S!.includes('cabin'),
+  )!;
   await dynamodb.deleteItem({ TableName: READINGS, Key: { pk, time } });
   expect(await cabinReadings()).toEqual([]);
 
@@ -176,7 +226,7 @@ test('a code change plans as an update of the functions alone', async () => {
   );
 });
 
-test('a held lock stops a second deploy, and force-unlock frees one that is stale', async () => {
+test('a held lock stops a second apply, and force-unlock frees one that is stale', async () => {
   const folder = project.folderOf('dev');
   const first = sandbox.launch(folder, 'terraform', 'apply');
   await eventually(() => first.seen.output.includes('Enter a value'), 300);
@@ -185,7 +235,7 @@ test('a held lock stops a second deploy, and force-unlock frees one that is stal
   const { Items } = await dynamodb.scan({ TableName: 'sensorstack-state-locks' });
   expect(JSON.stringify(Items)).toContain(ID);
 
-  const second = await project.cdktf('deploy', 'dev');
+  const second = await sandbox.attempt(folder, 'terraform', 'apply', '-auto-approve');
   expect(second.status).not.toBe(0);
   expect(second.output).toContain('Error acquiring the state lock');
 
@@ -222,8 +272,8 @@ test.each(FUNCTIONS)('the %s that is deployed is the zip under cdktf.out', async
   expect(CodeSha256).toBe(hashOf('dev'));
 });
 
-test('prod refuses to be destroyed', async () => {
-  const { status, output } = await project.cdktf('destroy', 'prod');
+test('a plan to destroy prod is refused', async () => {
+  const { status, output } = await sandbox.attempt(project.folderOf('prod'), 'terraform', 'plan', '-destroy');
   expect(status).not.toBe(0);
   expect(output).toContain('Instance cannot be destroyed');
 });

@@ -132,11 +132,9 @@ describe('the state', () => {
   test('cannot be deployed while backend.tf.json holds its placeholder', () => {
     const stacks = synth({ dev: { region } }, { ...BACKEND, bucket: 'change-me' });
     const message = expect.stringContaining('Edit backend.tf.json: its bucket');
-    expect(stacks.backend.resource.terraform_data.placeholder.lifecycle.precondition).toMatchObject([
-      { error_message: message },
-    ]);
+    expect(stacks.backend.provider.aws[0].profile).toEqual(message);
     expect(stacks.dev.terraform.backend.s3.profile).toEqual(message);
-    expect(backend.resource.terraform_data).toBeUndefined();
+    expect(backend.provider.aws[0].profile).toBeUndefined();
   });
 
   test.each([
@@ -271,6 +269,34 @@ describe('an environment', () => {
     for (const metric of metrics) expect(alarms).toContain(`"metric_name":"${metric}"`);
     expect(alarms).toContain('SUM(SystemErrors)');
     expect(alarms).toContain('"GlobalSecondaryIndexName":"due"');
+  });
+
+  test('hands its readings to derive, keeps the batches that fail, and has alarms on those and on lag', () => {
+    const { resource } = dev;
+    expect(resource.aws_lambda_event_source_mapping.derive_readings).toMatchObject({
+      function_name: '${aws_lambda_function.derive.function_name}',
+      event_source_arn: '${aws_dynamodb_table.readings.stream_arn}',
+      maximum_batching_window_in_seconds: 1,
+      destination_config: { on_failure: { destination_arn: '${aws_s3_bucket.failed_batches.arn}' } },
+      metrics_config: { metrics: ['EventCount'] },
+    });
+    const { alarms_derive_failed_batches: failed, alarms_derive_lag: lag } =
+      resource.aws_cloudwatch_metric_alarm;
+    expect(failed.alarm_description).toContain('sensorstack replay --env dev');
+    expect(failed.metric_query[0].metric).toMatchObject({
+      metric_name: 'OnFailureDestinationDeliveredEventCount',
+      dimensions: { EventSourceMappingUUID: '${aws_lambda_event_source_mapping.derive_readings.uuid}' },
+    });
+    expect(lag).toMatchObject({
+      threshold: 300_000,
+      metric_query: [{ metric: { metric_name: 'IteratorAge' } }],
+    });
+  });
+
+  test('sweeps each minute, and tells api which function to wake', () => {
+    expect(dev.resource.aws_cloudwatch_event_rule.sweep.schedule_expression).toBe('rate(1 minute)');
+    expect(dev.resource.aws_cloudwatch_event_target.sweep.arn).toBe('${aws_lambda_function.sweep.arn}');
+    expect(variablesOf(dev, 'api').sweepFunction).toBe(dev.resource.aws_lambda_function.sweep.function_name);
   });
 
   test('has a dashboard of consumed capacity if it asks for one', () => {

@@ -73,6 +73,18 @@ def keep_recovery_period():
     DynamoDBBackend.update_continuous_backups = update_with_period
 
 
+def keep_changed_encryption():
+    update = DynamoHandler.update_table
+
+    def update_with_encryption(self):
+        if "SSESpecification" in self.body:
+            table = self.dynamodb_backend.get_table(self.body["TableName"])
+            table.sse_specification = self.body["SSESpecification"]
+        return update(self)
+
+    DynamoHandler.update_table = update_with_encryption
+
+
 def keep_logging_config():
     create, describe = LambdaFunction.__init__, LambdaFunction.get_configuration
 
@@ -192,6 +204,7 @@ def app(environ, start_response):
 keep_autoscaling_tags()
 ignore_tls_statements()
 keep_recovery_period()
+keep_changed_encryption()
 keep_logging_config()
 LambdaFunction._invoke_lambda = run_with_node
 ActionAuthenticatorMixin._authenticate_and_authorize_normal_action = check_function_role
