@@ -103,6 +103,18 @@ test('a reading that arrives or goes during the restore is neither overwritten n
   expect(await readingsOf(live)).toEqual([ORIGINAL[0], { ...ORIGINAL[1], temperature: 20 }, ORIGINAL[2]]);
 });
 
+test('a nested value that was deleted comes back beside those that were corrected', async () => {
+  await backup.post('meter', { time: MIDNIGHT, ENERGY: { Power: 5, Voltage: 230, Phase: { a: 1, b: 2 } } });
+  const live = await startService();
+  await live.post('meter', { time: MIDNIGHT, ENERGY: { Voltage: 231, Phase: { b: 3 } } });
+  const request = { ref: { ...ref, device: 'meter' } };
+  expect(await restore(live, request)).toMatchObject({ completed: 1 });
+  expect(await readingsOf(live, 'meter')).toEqual([
+    { time: MIDNIGHT, ENERGY: { Power: 5, Voltage: 231, Phase: { a: 1, b: 3 } } },
+  ]);
+  expect(await restore(live, request)).toMatchObject({ completed: 0, intact: 1 });
+});
+
 test('a reading gets back all of 300 fields', async () => {
   const fields = Object.fromEntries(Array.from({ length: 300 }, (_, n) => [`field${n}`, n]));
   await backup.post('wide', { time: MIDNIGHT, ...fields });

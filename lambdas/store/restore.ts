@@ -1,12 +1,15 @@
 import { chunks, collect } from '../model/collections';
 import { mapConcurrently } from '../model/concurrency';
+import { StorageError } from '../model/errors';
 import type { DeviceRef } from '../model/names';
 import { intersect, isEmpty, possibleTimes } from '../model/range';
-import type { Reading } from '../model/reading';
+import { isLive, type Reading } from '../model/reading';
 import { expiryOf, retentionHorizon } from '../model/retention';
+import { formatTime } from '../model/time';
+import { isObject, setOwn, toJson, type Value, type ValueObject } from '../model/values';
 import { DAY, floorTo, type Interval } from '../model/zones';
-import { Database } from './database';
-import { contentAttributes, readingKey } from './reading-items';
+import { Database, type Update } from './database';
+import { contentAttributes, encodeValue, fieldAttribute, readingKey, readingOfItem } from './reading-items';
 import { queryReadings } from './reading-queries';
 import { replaceDeletedReading } from './reading-writes';
 
@@ -36,44 +39,83 @@ const CONCURRENT_DAYS = 4;
 const CONCURRENT_WRITES = 8;
 // An expression may have 4 KB, and each of these assignments takes up to 27 bytes.
 const ATTRIBUTES_PER_UPDATE = 100;
+const MAX_CONFLICTS = 10;
 
-/** Sets the attributes that the reading lacks. False if the reading is gone by now. */
-async function fillIn(db: Database, reading: Reading, { ref, clearedAt }: RestoreRequest): Promise<boolean> {
-  for (const attributes of chunks(contentAttributes(reading, undefined), ATTRIBUTES_PER_UPDATE)) {
-    const updated = await db.update('readings', readingKey(ref, reading.time), {
-      UpdateExpression: `SET ${attributes.map((_, n) => `#${n}=if_not_exists(#${n},:${n})`).join(',')}`,
-      ConditionExpression: 'created > :clearedAt',
-      ExpressionAttributeNames: Object.fromEntries(attributes.map(([name], n) => [`#${n}`, name])),
-      ExpressionAttributeValues: {
-        ...Object.fromEntries(attributes.map(([, value], n) => [`:${n}`, value])),
-        ':clearedAt': clearedAt,
-      },
-    });
-    if (!updated) return false;
+/** `live`, with the nested values that only `old` has. */
+function withMissing(live: Value, old: Value | undefined): Value {
+  if (!isObject(live) || !isObject(old)) return live;
+  const whole: ValueObject = {};
+  for (const [name, value] of Object.entries({ ...old, ...live })) {
+    setOwn(whole, name, Object.hasOwn(old, name) ? withMissing(value, old[name]) : value);
   }
-  return true;
+  return Object.keys(whole).every((name) => Object.hasOwn(live, name) && whole[name] === live[name])
+    ? live
+    : whole;
+}
+
+/** The updates that give `live` what it lacks of `old`. Each holds only while what it builds on is unchanged. */
+function repairsOf(live: Reading, old: Reading): Update[] {
+  const repairs: Update[] = [];
+  if ([...old.fields.keys()].some((name) => !live.fields.has(name))) {
+    for (const attributes of chunks(contentAttributes(old, undefined), ATTRIBUTES_PER_UPDATE)) {
+      repairs.push({
+        UpdateExpression: `SET ${attributes.map((_, n) => `#${n}=if_not_exists(#${n},:${n})`).join(',')}`,
+        ConditionExpression: 'created = :created',
+        ExpressionAttributeNames: Object.fromEntries(attributes.map(([name], n) => [`#${n}`, name])),
+        ExpressionAttributeValues: {
+          ...Object.fromEntries(attributes.map(([, value], n) => [`:${n}`, value])),
+          ':created': live.created,
+        },
+      });
+    }
+  }
+  for (const [name, value] of live.fields) {
+    const whole = withMissing(value, old.fields.get(name));
+    if (whole === value) continue;
+    repairs.push({
+      UpdateExpression: 'SET #field = :whole',
+      ConditionExpression: '#field.#json = :part',
+      ExpressionAttributeNames: { '#field': fieldAttribute(name), '#json': 'json' },
+      ExpressionAttributeValues: { ':whole': encodeValue(whole), ':part': toJson(value) },
+    });
+  }
+  return repairs;
+}
+
+/** Nothing, if the stored reading has changed since it was read. */
+async function tryRestore(
+  db: Database,
+  old: Reading,
+  stored: Reading | undefined,
+  { ref, clearedAt, now, retentionDays, dryRun }: RestoreRequest,
+): Promise<keyof RestoreCounts | undefined> {
+  const { time } = old;
+  if (time < retentionHorizon(now, retentionDays)) return 'expired';
+  if (!stored || stored.created <= clearedAt) {
+    const write = { ref, time, content: old, now, expires: expiryOf(time, retentionDays) };
+    return dryRun || (await replaceDeletedReading(db, write, clearedAt)) ? 'restored' : undefined;
+  }
+  const repairs = repairsOf(stored, old);
+  for (const repair of dryRun ? [] : repairs) {
+    if (!(await db.update('readings', readingKey(ref, time), repair))) return undefined;
+  }
+  return repairs.length > 0 ? 'completed' : 'intact';
 }
 
 async function restoreReading(
   db: Database,
-  reading: Reading,
-  live: Reading | undefined,
+  old: Reading,
+  stored: Reading | undefined,
   request: RestoreRequest,
 ): Promise<keyof RestoreCounts> {
-  const { ref, clearedAt, now, retentionDays, dryRun } = request;
-  const { time } = reading;
-  if (time < retentionHorizon(now, retentionDays)) return 'expired';
-  const exists = live !== undefined && live.created > clearedAt;
-  if (exists && [...reading.fields.keys()].every((name) => live.fields.has(name))) return 'intact';
-  if (dryRun) return exists ? 'completed' : 'restored';
-
-  // Both writes are conditional, since a device or a deletion may get there first.
-  const write = { ref, time, content: reading, now, expires: expiryOf(time, retentionDays) };
-  for (let isThere = exists; ; isThere = !isThere) {
-    if (isThere ? await fillIn(db, reading, request) : await replaceDeletedReading(db, write, clearedAt)) {
-      return isThere ? 'completed' : 'restored';
-    }
+  // A device or a deletion may get there first.
+  for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts++) {
+    const fate = await tryRestore(db, old, stored, request);
+    if (fate) return fate;
+    const item = await db.get('readings', readingKey(request.ref, old.time));
+    stored = item && readingOfItem(item);
   }
+  throw new StorageError(`The reading of ${formatTime(old.time)} keeps changing. Run the restore again.`);
 }
 
 /** Copies what `db` lacks of a device's readings from `backup`. It never changes a value that is there. */
@@ -97,7 +139,8 @@ export async function restoreReadings(
       if (!first || !last) continue;
       const stored = await collect(queryReadings(db, ref, { start: first.time, end: last.time + 1 }));
       const live = new Map(stored.map((reading) => [reading.time, reading]));
-      await mapConcurrently(page, CONCURRENT_WRITES, async (reading) => {
+      const readings = page.filter((reading) => isLive(reading, 0));
+      await mapConcurrently(readings, CONCURRENT_WRITES, async (reading) => {
         const fate = await restoreReading(db, reading, live.get(reading.time), request);
         counts[fate]++;
       });
