@@ -1,0 +1,46 @@
+import { type Command, Option } from 'commander';
+import { DECIMAL_MARKS } from '../../lambdas/protocols/csv-read-cells';
+import { DATE_ORDERS, parseOffset } from '../../lambdas/protocols/csv-read-dates';
+import { timeZone } from '../options';
+import type { ImportOptions } from '../transfer/import';
+import { sessionOf, type TransferOptions, withTransferOptions } from '../transfer/options';
+
+const repeated = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];
+
+/** A logger whose clock never changes has an offset, not a zone. */
+function zoneOrOffset(text: string): string | number {
+  return (/^(?:UTC|GMT)?[+-]/i.test(text) ? parseOffset(text) : undefined) ?? timeZone(text);
+}
+
+export function addImport(program: Command): void {
+  const command = program
+    .command('import')
+    .description('store the readings of a CSV, JSON or JSON Lines file')
+    .argument('<file>', 'the file, gzipped or not; - is standard input')
+    .option('--device <id>', 'the device that the readings belong to')
+    .option('--device-column <column>', 'the column that names the device of each row')
+    .option(
+      '--time-zone <zone>',
+      'the zone of times that have no offset: Europe/Helsinki, UTC+2',
+      zoneOrOffset,
+    )
+    .option('--time-column <column>', 'the column that dates the rows, or several: date,hour')
+    .addOption(new Option('--date-order <order>', 'how to read 03/04/2023').choices(DATE_ORDERS))
+    .addOption(new Option('--decimal <mark>', 'how to read 1,234 and 1.234').choices(DECIMAL_MARKS))
+    .option('--columns <names>', 'the headings of a file that has none: time,temperature', (names: string) =>
+      names.split(',').map((name) => name.trim()),
+    )
+    .option('--short-rows', 'take rows that have fewer cells than the header')
+    .option(
+      '--rename <old=new>',
+      "store a column under another field, in that field's unit (repeatable)",
+      repeated,
+    )
+    .option('--unit <column=unit>', 'the unit of a column whose heading has none (repeatable)', repeated)
+    .addOption(new Option('--ignore-units', 'store values as they are, and save no units').conflicts('unit'))
+    .option('--dry-run', 'say what was understood, and store nothing');
+  withTransferOptions(command).action(async (file: string, options: ImportOptions & TransferOptions) => {
+    const { importFile } = await import('../transfer/import');
+    process.exitCode = await importFile(sessionOf(options), file, options);
+  });
+}

@@ -1,0 +1,39 @@
+import { Refusal } from '../../lambdas/model/errors';
+import { MAX_AHEAD } from '../../lambdas/model/range';
+import { formatTime, type TimeInput } from '../../lambdas/model/time';
+import { DAY, LocalTimes, toWallClock } from '../../lambdas/model/zones';
+import type { Zone } from '../../lambdas/protocols/csv-read-time-columns';
+import { checkClockWasSet } from '../../lambdas/protocols/history';
+
+export function zoneName(zone: Zone): string {
+  if (typeof zone === 'string') return zone;
+  return zone === 0 ? 'UTC' : `UTC${zone < 0 ? '-' : '+'}${formatTime(Math.abs(zone)).slice(11, 16)}`;
+}
+
+/** Gives one device's rows their instants. Call it in the order of the file. */
+export class Clock {
+  private readonly local: LocalTimes;
+
+  constructor(private readonly zone: Zone) {
+    this.local = new LocalTimes(typeof zone === 'string' ? zone : 'UTC');
+  }
+
+  place(time: TimeInput): number {
+    const instant = 'instant' in time ? time.instant : this.placeWall(time.wall);
+    checkClockWasSet(instant);
+    if (instant <= Date.now() + MAX_AHEAD) return instant;
+    throw new Refusal(`The reading is dated ${formatTime(instant)}, more than 24 hours ahead.`);
+  }
+
+  private placeWall(wall: number): number {
+    const { zone } = this;
+    if (typeof zone === 'number') return wall - zone;
+    const instant = this.local.place(wall);
+    // A date alone means the start of its day, even where the clocks skipped midnight.
+    if (wall % DAY === 0 || toWallClock(instant, zone) === wall) return instant;
+    // Moved on by an hour, it would overwrite the reading that is there.
+    throw new Refusal(
+      `Clocks in ${zone} skipped ${formatTime(wall).slice(0, 16).replace('T', ' ')}. If the logger's clock never changes, give its offset: --time-zone ${zoneName(wall - instant)}.`,
+    );
+  }
+}

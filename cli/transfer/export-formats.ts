@@ -1,0 +1,62 @@
+import { flatten } from '../../lambdas/model/fields';
+import { formatLocalTime } from '../../lambdas/model/time';
+import { toJson, type Value, type ValueObject } from '../../lambdas/model/values';
+import { LineSplitter } from '../../lambdas/protocols/csv-read-rows';
+import { csvLines } from '../../lambdas/protocols/csv-write';
+import { decode } from './decode';
+import { bytesOf, scratchFile } from './scratch';
+
+/** Readings as the API lists them, a page at a time. */
+export type Pages = AsyncIterable<readonly ValueObject[]>;
+
+export async function* jsonLines(pages: Pages): AsyncGenerator<string, void> {
+  for await (const page of pages) yield page.map((record) => `${toJson(record)}\n`).join('');
+}
+
+export interface CsvOptions {
+  /** The order of the columns. Others follow by name. */
+  readonly fields?: readonly string[];
+  readonly timeZone?: string;
+}
+
+/** A cell that `JSON.parse` gives back unchanged. */
+type Cell = string | number | boolean;
+
+function cellOf(value: Value): Cell {
+  return typeof value === 'object' || typeof value === 'bigint' ? toJson(value) : value;
+}
+
+function headerOf(names: readonly string[]): string[] {
+  return ['time', ...names.map((name) => (name === 'time' ? '(time)' : name))];
+}
+
+/** The header has to name a field that only the last reading has, so the rows wait on disk until all are seen. */
+export async function* csv(
+  pages: Pages,
+  { fields = [], timeZone }: CsvOptions,
+): AsyncGenerator<string, void> {
+  const file = await scratchFile();
+  try {
+    const places = new Map<string, number>();
+    const placeOf = (name: string): number => places.get(name) ?? places.set(name, places.size + 1).size;
+    const rowOf = (record: ValueObject): string => {
+      const time = record.time as string;
+      const row: Cell[] = [timeZone === undefined ? time : formatLocalTime(Date.parse(time), timeZone)];
+      const values = flatten(new Map(Object.entries(record.fields as ValueObject)));
+      for (const [name, value] of values) row[placeOf(name)] = cellOf(value);
+      return `${JSON.stringify(row)}\n`;
+    };
+    for await (const page of pages) await file.appendFile(page.map(rowOf).join(''));
+
+    const names = [...new Set([...fields.filter((name) => places.has(name)), ...[...places.keys()].sort()])];
+    const order = [0, ...names.map(placeOf)];
+    yield csvLines([headerOf(names)]);
+    const splitter = new LineSplitter(Infinity);
+    for await (const text of decode(bytesOf(file, (await file.stat()).size))) {
+      const rows = splitter.push(text).map((line) => JSON.parse(line) as Cell[]);
+      yield csvLines(rows.map((row) => order.map((place) => row[place])));
+    }
+  } finally {
+    await file.close();
+  }
+}

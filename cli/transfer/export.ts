@@ -1,0 +1,113 @@
+import { once } from 'node:events';
+import { open, rename, rm, stat } from 'node:fs/promises';
+import { path } from '../../client/transport';
+import { messageOf, quote, Refusal } from '../../lambdas/model/errors';
+import { splitFieldList } from '../../lambdas/model/fields';
+import { EARLIEST } from '../../lambdas/model/range';
+import type { UnitSystem } from '../../lambdas/model/units';
+import type { ValueObject } from '../../lambdas/model/values';
+import { parseRecordPage, type RecordPage } from '../../lambdas/protocols/history';
+import { UserError } from '../errors';
+import { counted, printable, Progress } from '../progress';
+import { csv, jsonLines } from './export-formats';
+import { checkDevice } from './inventory';
+import { fetchText, type Session, withRetries } from './session';
+
+export interface ExportOptions {
+  readonly device: string;
+  readonly from?: string;
+  readonly to?: string;
+  readonly format?: 'csv' | 'jsonl';
+  readonly fields?: string;
+  readonly units?: UnitSystem;
+  readonly timeZone?: string;
+  readonly output?: string;
+}
+
+const PAGE_READINGS = 2000;
+
+async function* pagesOf(
+  session: Session,
+  options: ExportOptions,
+  progress: Progress,
+): AsyncGenerator<ValueObject[], void> {
+  const { device, from = new Date(EARLIEST), to, fields, units, format } = options;
+  // Converted values are no longer what their protocol means by them.
+  const include = format === 'jsonl' && units === undefined ? 'raw' : undefined;
+  const query = { from, to, fields, units, include, limit: PAGE_READINGS };
+  const getPage = async (cursor?: string): Promise<RecordPage> =>
+    parseRecordPage(
+      await fetchText(session, 'GET', path`/v1/devices/${device}/readings`, { query: { ...query, cursor } }),
+    );
+  // A service that never answered is more likely a wrong URL than a restart.
+  let page = await withRetries({ ...session, retries: Math.min(session.retries, 2) }, progress, getPage);
+  for (;;) {
+    yield page.records.map((record) => {
+      if (record instanceof Refusal) throw record;
+      return record;
+    });
+    const { next } = page;
+    if (next === undefined) return;
+    page = await withRetries(session, progress, () => getPage(next));
+  }
+}
+
+async function writeOut(
+  { stdout }: Session,
+  texts: AsyncIterable<string>,
+  progress: Progress,
+): Promise<void> {
+  for await (const text of texts) {
+    if (stdout.isTTY) progress.clear();
+    if (!stdout.write(stdout.isTTY ? text.replace(/[^\n]+/g, printable) : text)) await once(stdout, 'drain');
+  }
+}
+
+/** An export that fails leaves an earlier one of the same name as it was. */
+async function writeFile(name: string, texts: AsyncIterable<string>): Promise<void> {
+  // A device or a pipe cannot be replaced.
+  const isSpecial = (await stat(name).catch(() => undefined))?.isFile() === false;
+  const partial = isSpecial ? name : `${name}.partial`;
+  const file = await open(partial, 'w').catch((error) => {
+    throw new UserError(`Cannot write ${quote(name, 200)} (${messageOf(error)}).`);
+  });
+  try {
+    for await (const text of texts) await file.appendFile(text);
+    await file.close();
+    if (!isSpecial) await rename(partial, name);
+  } finally {
+    await file.close();
+    if (!isSpecial) await rm(partial, { force: true });
+  }
+}
+
+export async function exportReadings(session: Session, options: ExportOptions): Promise<void> {
+  const { output, timeZone, format = /\.(?:jsonl?|ndjson)$/i.test(output ?? '') ? 'jsonl' : 'csv' } = options;
+  const device = checkDevice(options.device);
+  if (format === 'jsonl' && timeZone !== undefined)
+    throw new UserError('--time-zone is for CSV. JSON Lines are in UTC.');
+  const progress = new Progress('Exporting', session.stderr);
+  let count = 0;
+
+  async function* pages(): AsyncGenerator<ValueObject[], void> {
+    for await (const page of pagesOf(session, { ...options, format }, progress)) {
+      count += page.length;
+      const last = page.at(-1)?.time as string | undefined;
+      if (last) progress.update(undefined, `${counted(count, 'reading')}, up to ${last}`);
+      yield page;
+    }
+    // A mistyped id must not pass for an empty backup. This throws if there is no such device.
+    if (count === 0) await session.client.devices.get(device);
+  }
+
+  try {
+    const fields = splitFieldList(options.fields ?? '');
+    const texts = format === 'csv' ? csv(pages(), { fields, timeZone }) : jsonLines(pages());
+    await (output === undefined || output === '-'
+      ? writeOut(session, texts, progress)
+      : writeFile(output, texts));
+    progress.note(`Exported ${counted(count, 'reading')} of ${quote(device, 128)}.`);
+  } finally {
+    progress.clear();
+  }
+}

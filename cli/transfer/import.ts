@@ -1,0 +1,126 @@
+import { SensorstackError } from '../../client';
+import { mapConcurrently } from '../../lambdas/model/concurrency';
+import { messageOf, quote } from '../../lambdas/model/errors';
+import { UserError } from '../errors';
+import { counted, printable, Progress } from '../progress';
+import { Input } from './input';
+import { checkDevice, takeInventory } from './inventory';
+import { openSource } from './open-source';
+import { Repeats } from './repeats';
+import { closingLines, conversionsOf, notesOf, repeatLines, Tally, understanding } from './report';
+import type { Session } from './session';
+import type { SourceOptions } from './source';
+import { Stretches } from './stretches';
+import { isDenied, resolveTargets, saveUnits, type TargetOptions } from './targets';
+import { type Job, transferRows } from './transfer-rows';
+
+export interface ImportOptions extends SourceOptions, Omit<TargetOptions, 'isOffline'> {
+  readonly device?: string;
+  readonly dryRun?: boolean;
+}
+
+/** Finds a wrong token or URL before a long file is read. A dry run goes on without the service. */
+async function greet(
+  session: Session,
+  dryRun: boolean,
+  progress: Progress,
+): Promise<{ bound?: string; isOffline?: boolean }> {
+  try {
+    return { bound: (await session.client.me()).device ?? undefined };
+  } catch (error) {
+    if (!dryRun || !(isDenied(error) || (error instanceof SensorstackError && error.status === 0)))
+      throw error;
+    progress.note(`Going on without the device's zone and units. ${messageOf(error)}`);
+    return { isOffline: true };
+  }
+}
+
+async function prepare(session: Session, input: Input, path: string, options: ImportOptions): Promise<Job> {
+  const reading = new Progress('Reading', session.stderr);
+  try {
+    const isDryRun = options.dryRun ?? false;
+    const { bound, isOffline } = await greet(session, isDryRun, reading);
+    const device =
+      options.device === undefined ? (options.deviceColumn ? undefined : bound) : checkDevice(options.device);
+    if (device === undefined && options.deviceColumn === undefined) {
+      throw new UserError(
+        'Say whose readings these are: --device ID, or --device-column NAME for a file of several.',
+      );
+    }
+    input.onRead = (done) => reading.update(done / 2);
+    const source = await openSource(input, path, options);
+    input.onRead = (done) => reading.update(0.5 + done / 2);
+    const inventory = await takeInventory(source, device);
+    input.onRead = undefined;
+    if (inventory.rows === 0) throw new UserError('Nothing was imported: the file has no rows.');
+    const foreign = [...inventory.devices.keys()].find((id) => bound !== undefined && id !== bound);
+    if (foreign !== undefined) {
+      throw new UserError(
+        `Nothing was imported. The token is for ${quote(bound ?? '')} alone, not for ${quote(foreign)}.`,
+      );
+    }
+    return {
+      source,
+      rows: inventory.rows,
+      targets: await resolveTargets(session, source, inventory, { ...options, isOffline }),
+      device,
+      isDryRun,
+      progress: new Progress(isDryRun ? 'Checking' : 'Importing', session.stderr),
+      tally: new Tally(),
+      repeats: new Repeats(inventory.rows),
+      stretches: new Stretches(),
+    };
+  } finally {
+    reading.clear();
+  }
+}
+
+async function store(session: Session, job: Job): Promise<void> {
+  const { progress, tally } = job;
+  try {
+    const saved = await mapConcurrently([...job.targets.values()], 8, (target) => saveUnits(session, target));
+    await transferRows(session, job);
+    if (saved.includes(false)) progress.note('The units were not saved: that takes an admin token.');
+  } catch (error) {
+    if (!(error instanceof SensorstackError) || (isDenied(error) && tally.taken === 0)) throw error;
+    throw new UserError(
+      `${error.message} The import stopped after ${counted(tally.taken, 'row')} of ${job.rows.toLocaleString('en-US')}. Run it again: rows that are stored already do not change.`,
+    );
+  }
+  // The rows are stored, so a failure here is not the import's.
+  const shows = await job.stretches
+    .awaitAll(session, () => progress.update(1, 'waiting for summaries'))
+    .catch(() => false);
+  if (!shows)
+    progress.note('The rows are stored. Long ranges and exports show them once the summaries catch up.');
+}
+
+async function run(session: Session, job: Job): Promise<void> {
+  const { source, progress, tally, isDryRun } = job;
+  const targets = [...job.targets.values()];
+  for (const note of notesOf(source, targets)) progress.note(note);
+  await (isDryRun ? transferRows(session, job) : store(session, job));
+  const repeats = await job.repeats.count();
+  for (const line of repeatLines(repeats)) progress.note(line);
+  progress.clear();
+  const lines = [
+    ...(isDryRun ? [...understanding(source, targets, tally), ''] : conversionsOf(targets)),
+    ...closingLines(tally, repeats.count, targets, isDryRun),
+  ];
+  session.stdout.write(lines.map((line) => `${printable(line)}\n`).join(''));
+}
+
+/** Imports a file, and returns the exit status: 1 if any row could not be taken. */
+export async function importFile(session: Session, path: string, options: ImportOptions): Promise<number> {
+  const input = await Input.open(path);
+  let job: Job | undefined;
+  try {
+    job = await prepare(session, input, path, options);
+    await run(session, job);
+    return job.tally.refused > 0 ? 1 : 0;
+  } finally {
+    job?.progress.clear();
+    await job?.repeats.close();
+    await input.close();
+  }
+}

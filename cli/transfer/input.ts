@@ -1,0 +1,89 @@
+import { type FileHandle, open } from 'node:fs/promises';
+import { pipeline } from 'node:stream/promises';
+import { createGunzip } from 'node:zlib';
+import { messageOf, quote } from '../../lambdas/model/errors';
+import { UserError } from '../errors';
+import { decode } from './decode';
+import { bytesOf, scratchFile } from './scratch';
+
+const NOT_TEXT: readonly [signature: string, advice: string][] = [
+  ['PK\x03\x04', 'is a workbook or a zip archive. Save the sheet as CSV, or unpack the archive'],
+  ['\xd0\xcf\x11\xe0', 'is a workbook. Save the sheet as CSV'],
+  ['SQLite format 3', 'is a database. Export its table as CSV'],
+  ['%PDF-', 'is a PDF. Export the data as CSV'],
+];
+
+const REASONS: Readonly<Record<string, string>> = {
+  ENOENT: 'there is no such file',
+  EISDIR: 'it is a folder',
+  EACCES: 'you may not read it',
+  Z_BUF_ERROR: 'its gzip data is cut off',
+};
+
+async function copyOf(bytes: AsyncIterable<Buffer>): Promise<FileHandle> {
+  const copy = await scratchFile();
+  for await (const piece of bytes) await copy.appendFile(piece);
+  return copy;
+}
+
+async function startOf(file: FileHandle): Promise<string> {
+  const { buffer, bytesRead } = await file.read(Buffer.alloc(16), 0, 16, 0);
+  return buffer.toString('latin1', 0, bytesRead);
+}
+
+/** A pipe can be read only once, so it is copied. */
+async function openPlain(path: string): Promise<FileHandle> {
+  let file = path === '-' ? await copyOf(process.stdin) : await open(path);
+  if (!(await file.stat()).isFile()) file = await copyOf(file.createReadStream());
+  if (!(await startOf(file)).startsWith('\x1f\x8b')) return file;
+  return pipeline(file.createReadStream({ start: 0 }), createGunzip(), copyOf);
+}
+
+/** A file's text, as often as it is needed. What a logger adds meanwhile is left for the next import. */
+export class Input {
+  /** Called with the share of the file that has been read. */
+  onRead?: (done: number) => void;
+
+  private constructor(
+    private readonly file: FileHandle,
+    private readonly size: number,
+  ) {}
+
+  /** `-` is standard input. */
+  static async open(path: string): Promise<Input> {
+    const file = await openPlain(path).catch((error: NodeJS.ErrnoException) => {
+      throw new UserError(
+        `Cannot read ${quote(path, 200)}: ${REASONS[error.code ?? ''] ?? messageOf(error)}.`,
+      );
+    });
+    const start = await startOf(file);
+    const advice = NOT_TEXT.find(([signature]) => start.startsWith(signature))?.[1];
+    if (advice === undefined) return new Input(file, (await file.stat()).size);
+    await file.close();
+    throw new UserError(`${quote(path, 200)} ${advice}.`);
+  }
+
+  /** The text in pieces, the last of them empty and marked. */
+  async *pieces(): AsyncGenerator<[text: string, isLast: boolean], void> {
+    for await (const text of decode(this.bytes())) yield [text, false];
+    yield ['', true];
+  }
+
+  async head(length: number): Promise<string> {
+    let head = '';
+    for await (const [text] of this.pieces()) if ((head += text).length >= length) break;
+    return head.slice(0, length);
+  }
+
+  close(): Promise<void> {
+    return this.file.close();
+  }
+
+  private async *bytes(): AsyncGenerator<Buffer, void> {
+    let read = 0;
+    for await (const piece of bytesOf(this.file, this.size)) {
+      this.onRead?.((read += piece.length) / this.size);
+      yield piece;
+    }
+  }
+}

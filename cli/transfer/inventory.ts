@@ -1,0 +1,66 @@
+import { quote, Refusal } from '../../lambdas/model/errors';
+import { checkName } from '../../lambdas/model/names';
+import { EARLIEST } from '../../lambdas/model/range';
+import type { Protocol } from '../../lambdas/model/reading';
+import { formatTime } from '../../lambdas/model/time';
+import { DAY } from '../../lambdas/model/zones';
+import { checkClockWasSet } from '../../lambdas/protocols/history';
+import { orBadRow, type Source, type SourceRow } from './source';
+
+/** What a file holds for one device. */
+export interface Holding {
+  readonly device: string;
+  /** The fields that have a value, and the protocol that first brought each. */
+  readonly fields: Map<string, Protocol | undefined>;
+  /** The first row whose time has no offset. */
+  localTime?: { readonly line: number; readonly text: string };
+}
+
+export interface Inventory {
+  readonly rows: number;
+  readonly devices: ReadonlyMap<string, Holding>;
+}
+
+// Keys that are really data, such as times, would otherwise grow with the file.
+const MAX_FIELDS = 5000;
+
+export function checkDevice(device: string): string {
+  if (device === '.' || device === '..') throw new Refusal(`${quote(device)} cannot name a device.`);
+  return checkName(device, 'device');
+}
+
+/** The device of a row that can be taken, whatever its zone. */
+export function deviceOfRow({ device, time }: SourceRow, fallback: string | undefined): string {
+  if ('instant' in time || time.wall < EARLIEST - DAY)
+    checkClockWasSet('wall' in time ? time.wall : time.instant);
+  if (device) return checkDevice(device);
+  if (fallback === undefined)
+    throw new Refusal('The row names no device. Give one for such rows with --device.');
+  return fallback;
+}
+
+export async function takeInventory(source: Source, fallback: string | undefined): Promise<Inventory> {
+  const devices = new Map<string, Holding>();
+  let rows = 0;
+  for await (const batch of source.rows()) {
+    rows += batch.length;
+    for (const row of batch) {
+      if ('problem' in row) continue;
+      const device = orBadRow(row.line, () => deviceOfRow(row, fallback));
+      if (typeof device !== 'string') continue;
+      const holding: Holding = devices.get(device) ?? { device, fields: new Map() };
+      devices.set(device, holding);
+      if ('wall' in row.time) {
+        holding.localTime ??= {
+          line: row.line,
+          text: formatTime(row.time.wall).slice(0, 19).replace('T', ' '),
+        };
+      }
+      for (const name of row.content.fields.keys()) {
+        if (!holding.fields.has(name) && holding.fields.size < MAX_FIELDS)
+          holding.fields.set(name, row.content.protocol);
+      }
+    }
+  }
+  return { rows, devices };
+}

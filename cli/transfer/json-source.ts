@@ -1,0 +1,186 @@
+import { BoundedMap } from '../../lambdas/model/collections';
+import { orRefusal, quote, Refusal } from '../../lambdas/model/errors';
+import { dropFields, flatten } from '../../lambdas/model/fields';
+import { isObject, toJson, type Value, type ValueObject } from '../../lambdas/model/values';
+import { indexOfHeading, wantedColumns } from '../../lambdas/protocols/csv-read-layout';
+import { Ambiguity } from '../../lambdas/protocols/csv-read-rows';
+import { findTimeColumns, timeText, zoneIn } from '../../lambdas/protocols/csv-read-time-columns';
+import { TimeReader } from '../../lambdas/protocols/csv-read-times';
+import { contentOfRecord, RECORD_KEYS, scanRecord } from '../../lambdas/protocols/history';
+import { parseJsonObject } from '../../lambdas/protocols/json';
+import { JsonScanner, JsonSyntaxError } from '../../lambdas/protocols/json-scanner';
+import { timeKeyOf } from '../../lambdas/protocols/native';
+import type { Input } from './input';
+import { DocumentItems, type Item, type ItemReader, LineItems, NOT_DATA } from './json-items';
+import {
+  type BadRow,
+  describeTimes,
+  orBadRow,
+  type Source,
+  type SourceOptions,
+  type SourceRow,
+} from './source';
+
+function firstLines(head: string): string[] {
+  return head
+    .split(/\r\n?|\n/, 200)
+    .filter((line) => !NOT_DATA.test(line))
+    .slice(0, 20);
+}
+
+/** By content, whatever the file is called. A log's first line may be half of one. */
+export function isJson(head: string): boolean {
+  const [first = '', second = ''] = firstLines(head);
+  return /^\s*(?:\{|\[\s*(?:$|[{[\]]))/.test(first) || second.startsWith('{"');
+}
+
+function parseItem({ text, line }: Item): ValueObject {
+  const object = orRefusal(() => parseJsonObject(text, line));
+  if (!(object instanceof Refusal)) return object;
+  // An exported reading lies one level down, where it may pass the limits that hold for a whole one.
+  const isPastLimit = !(object instanceof JsonSyntaxError) && text.trimStart().startsWith('{');
+  const record = isPastLimit ? scanRecord(new JsonScanner(text, line)) : object;
+  if (record instanceof Refusal) throw record;
+  return record;
+}
+
+const textOf = (value: Value | undefined): string =>
+  value === undefined ? '' : typeof value === 'string' ? value.trim() : toJson(value);
+
+interface Keys {
+  readonly time: readonly string[];
+  readonly device?: string;
+}
+
+/** Finds the time and the device in objects. A key may be a dotted path. */
+class KeyFinder {
+  private readonly known = new BoundedMap<string, Keys>(1000);
+
+  constructor(private readonly options: SourceOptions) {}
+
+  valuesOf(object: ValueObject): Map<string, Value> {
+    const values = new Map(Object.entries(object));
+    const { timeColumn = '', deviceColumn = '' } = this.options;
+    return (timeColumn + deviceColumn).includes('.') ? new Map([...flatten(values), ...values]) : values;
+  }
+
+  keysOf(values: ReadonlyMap<string, Value>): Keys {
+    const names = [...values.keys()];
+    const shape = names.join('\0');
+    const known = this.known.get(shape);
+    if (known) return known;
+    const { timeColumn, deviceColumn } = this.options;
+    const columns =
+      timeColumn === undefined
+        ? findTimeColumns(names, [[...values.values()].map(textOf)])
+        : wantedColumns(names, timeColumn);
+    const device = deviceColumn === undefined ? undefined : names[indexOfHeading(names, deviceColumn)];
+    const fallback = timeColumn === undefined ? timeKeyOf(names) : undefined;
+    // With no time that can be read, the next object of this shape is looked at anew.
+    if (!columns) return { time: fallback === undefined ? [] : [fallback], device };
+    const keys = { time: columns.map((index) => names[index] ?? ''), device };
+    this.known.set(shape, keys);
+    return keys;
+  }
+
+  isDated(item: Item | BadRow | undefined): boolean {
+    const object = item && 'text' in item && orRefusal(() => parseItem(item));
+    return !!object && !(object instanceof Refusal) && this.keysOf(this.valuesOf(object)).time.length > 0;
+  }
+}
+
+function chooseReader(head: string, finder: KeyFinder): { format: string; create: () => ItemReader } {
+  const lines = firstLines(head);
+  const document = { format: 'JSON', create: () => new DocumentItems() };
+  if (lines[0]?.trimStart().startsWith('[')) return document;
+  if (!finder.isDated(new DocumentItems().push(head, false)[0])) {
+    // A saved reply holds its readings under one key, such as "readings" or "data".
+    const keys = [...head.matchAll(/"([^"\n]{1,200})"\s*:\s*\[\s*\{/g)]
+      .slice(0, 10)
+      .map(([, key]) => key ?? '');
+    const list = keys.find((key) => finder.isDated(new DocumentItems(key).push(head, false)[0]));
+    if (list !== undefined)
+      return { format: `JSON, under ${quote(list)}`, create: () => new DocumentItems(list) };
+  }
+  const standsAlone = (text: string): boolean =>
+    text.startsWith('{') && !(orRefusal(() => parseItem({ text, line: 1 })) instanceof Refusal);
+  return lines.some(standsAlone) ? { format: 'JSON Lines', create: () => new LineItems() } : document;
+}
+
+interface Entry extends Omit<SourceRow, 'time'> {
+  readonly time: string;
+  readonly timeKeys: readonly string[];
+}
+
+function entryOf(item: Item, finder: KeyFinder): Entry {
+  const object = parseItem(item);
+  const values = finder.valuesOf(object);
+  const keys = finder.keysOf(values);
+  const cells = keys.time.map((key) => textOf(values.get(key)));
+  const isRecord =
+    isObject(object.fields) &&
+    keys.time[0] === 'time' &&
+    Object.keys(object).every((key) => RECORD_KEYS.includes(key) || key === keys.device);
+  const used = new Set(keys.device === undefined ? keys.time : [...keys.time, keys.device]);
+  const fields = new Map(Object.entries(object).filter(([name]) => !used.has(name)));
+  const isNested = [...used].some((key) => !Object.hasOwn(object, key));
+  return {
+    line: item.line,
+    device: keys.device === undefined ? undefined : textOf(values.get(keys.device)),
+    time: cells.length === 0 ? '' : timeText(cells, [...cells.keys()]),
+    timeKeys: keys.time,
+    content: isRecord ? contentOfRecord(object) : { fields: isNested ? dropFields(fields, used) : fields },
+    isRecord,
+  };
+}
+
+export async function jsonSource(input: Input, head: string, options: SourceOptions): Promise<Source> {
+  const finder = new KeyFinder(options);
+  const { format, create } = chooseReader(head, finder);
+  async function* entries(): AsyncGenerator<(Entry | BadRow)[], void> {
+    const reader = create();
+    for await (const [text, isLast] of input.pieces()) {
+      yield reader
+        .push(text, isLast)
+        .map((item) => ('text' in item ? orBadRow(item.line, () => entryOf(item, finder)) : item));
+    }
+  }
+
+  const times = new TimeReader(options.dateOrder);
+  let first: Entry | undefined;
+  let timeKeys: readonly string[] = [];
+  let hasDevices = false;
+  for await (const batch of entries()) {
+    for (const entry of batch) {
+      if ('problem' in entry) continue;
+      first ??= entry;
+      if (timeKeys.length === 0) timeKeys = entry.timeKeys;
+      hasDevices ||= entry.device !== undefined;
+      times.observe(entry.time, entry.line);
+    }
+  }
+  if (first) {
+    const keys = `The first object has ${quote([...first.content.fields.keys()].join(', '), 300)}.`;
+    const missing =
+      timeKeys.length === 0 ? options.timeColumn : hasDevices ? undefined : options.deviceColumn;
+    if (missing !== undefined) throw new Refusal(`No key is called ${quote(missing)}. ${keys}`);
+    if (timeKeys.length === 0) throw new Ambiguity(`No key holds the time. ${keys}`, 'timeColumn');
+  }
+  times.settle({ serials: false });
+
+  return {
+    format,
+    time: describeTimes(timeKeys.map((key) => quote(key)).join(' and '), times),
+    zone: zoneIn(timeKeys.join(' ')),
+    notes: [],
+    async *rows() {
+      for await (const batch of entries()) {
+        yield batch.map((entry) =>
+          'problem' in entry
+            ? entry
+            : orBadRow(entry.line, () => ({ ...entry, time: times.read(entry.time) })),
+        );
+      }
+    },
+  };
+}

@@ -1,0 +1,18 @@
+import { setTimeout } from 'node:timers/promises';
+import type { Command } from 'commander';
+import { clientOf, type ServiceOptions, wholeNumber, withServiceOptions } from '../options';
+import type { Session } from './session';
+
+export interface TransferOptions extends ServiceOptions {
+  readonly retries: number;
+}
+
+export function withTransferOptions(command: Command): Command {
+  command.option('--retries <count>', 'how often a failed request is tried again', wholeNumber(0, 1000), 8);
+  return withServiceOptions(command);
+}
+
+export function sessionOf(options: TransferOptions): Session {
+  const { stdout, stderr } = process;
+  return { client: clientOf(options), stdout, stderr, sleep: setTimeout, retries: options.retries };
+}

@@ -1,0 +1,24 @@
+import { type FileHandle, mkdtemp, open, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+/** A temporary file that has no name, so that it is gone however the process ends. */
+export async function scratchFile(): Promise<FileHandle> {
+  const folder = await mkdtemp(join(tmpdir(), 'sensorstack-'));
+  const file = await open(join(folder, 'scratch'), 'a+', 0o600);
+  await rm(folder, { recursive: true, force: true }).catch(() => undefined);
+  return file;
+}
+
+const CHUNK_BYTES = 64 * 1024;
+
+/** The first `size` bytes of a file. It can be read again, and by several readers. */
+export async function* bytesOf(file: FileHandle, size: number): AsyncGenerator<Buffer, void> {
+  for (let position = 0; position < size;) {
+    const buffer = Buffer.allocUnsafe(Math.min(CHUNK_BYTES, size - position));
+    const { bytesRead } = await file.read(buffer, 0, buffer.length, position);
+    if (bytesRead === 0) return;
+    position += bytesRead;
+    yield buffer.subarray(0, bytesRead);
+  }
+}

@@ -1,0 +1,63 @@
+import { Refusal } from '../../lambdas/model/errors';
+import type { Content } from '../../lambdas/model/reading';
+import type { TimeInput } from '../../lambdas/model/time';
+import type { LayoutOptions } from '../../lambdas/protocols/csv-read-layout';
+import type { TableOptions } from '../../lambdas/protocols/csv-read-table';
+import type { Zone } from '../../lambdas/protocols/csv-read-time-columns';
+import type { TimeReader } from '../../lambdas/protocols/csv-read-times';
+
+export interface SourceOptions
+  extends
+    Pick<LayoutOptions, 'columns' | 'timeColumn'>,
+    Pick<TableOptions, 'dateOrder' | 'decimal' | 'shortRows'> {
+  readonly deviceColumn?: string;
+}
+
+export interface SourceRow {
+  readonly line: number;
+  /** The device column's text. */
+  readonly device?: string;
+  readonly time: TimeInput;
+  readonly content: Content;
+  /** It was exported, so it goes back even if it is empty, or grew past a limit by merging. */
+  readonly isRecord?: boolean;
+}
+
+export interface BadRow {
+  readonly line: number;
+  readonly problem: string;
+}
+
+export interface SourceField {
+  readonly name: string;
+  /** As the file writes it. */
+  readonly heading: string;
+  readonly unit?: string;
+}
+
+/** A file that has been looked through once, so that no row can be read in two ways. */
+export interface Source {
+  readonly format: string;
+  /** Where the time is, and how it is read. */
+  readonly time: string;
+  readonly zone?: Zone;
+  /** Known only for a table. */
+  readonly columns?: readonly SourceField[];
+  readonly notes: readonly string[];
+  rows(): AsyncGenerator<(SourceRow | BadRow)[], void>;
+}
+
+/** What `read` gives, or the row's problem. */
+export function orBadRow<T>(line: number, read: () => T): T | BadRow {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof Refusal) return { line, problem: error.message };
+    throw error;
+  }
+}
+
+export function describeTimes(where: string, { order, usesSerials }: TimeReader): string {
+  if (usesSerials) return `${where}, in a spreadsheet's days`;
+  return order ? `${where}, ${{ dmy: 'day', mdy: 'month', ymd: 'year' }[order]} first` : where;
+}

@@ -1,0 +1,121 @@
+import { type Device, SensorstackError } from '../../client';
+import { chunks } from '../../lambdas/model/collections';
+import { mapConcurrently } from '../../lambdas/model/concurrency';
+import { quote } from '../../lambdas/model/errors';
+import type { Zone } from '../../lambdas/protocols/csv-read-time-columns';
+import { UserError } from '../errors';
+import { Clock, zoneName } from './clock';
+import { type FieldOptions, FieldPlan, wantedFields } from './field-plan';
+import type { Holding, Inventory } from './inventory';
+import type { Session } from './session';
+import type { Source } from './source';
+
+/** A device, and how the file's rows become its readings. */
+export interface Target {
+  readonly device: string;
+  readonly index: number;
+  readonly clock: Clock;
+  /** The zone and where it came from, if any row needs one. */
+  readonly zone?: string;
+  readonly plan: FieldPlan;
+  readonly isReadable: boolean;
+}
+
+export interface TargetOptions extends FieldOptions {
+  readonly timeZone?: Zone;
+  /** For a dry run without a service. */
+  readonly isOffline?: boolean;
+}
+
+type Settings = Device | 'new' | 'hidden';
+
+export function isDenied(error: unknown): boolean {
+  return error instanceof SensorstackError && (error.status === 401 || error.status === 403);
+}
+
+async function settingsOf({ client }: Session, device: string): Promise<Settings> {
+  try {
+    return await client.devices.get(device);
+  } catch (error) {
+    if (isDenied(error)) return 'hidden';
+    if (error instanceof SensorstackError && error.status === 404) return 'new';
+    throw error;
+  }
+}
+
+function zoneOf(
+  { device, localTime }: Holding,
+  settings: Settings,
+  source: Source,
+  { timeZone, isOffline }: TargetOptions,
+): [Zone, string?] {
+  if (!localTime) return [0];
+  if (timeZone !== undefined) return [timeZone, '--time-zone'];
+  if (source.zone !== undefined) return [source.zone, 'the file'];
+  if (typeof settings === 'object' && settings.hasTimeZone)
+    return [settings.timeZone, "the device's settings"];
+  const isUnknown = settings === 'hidden' || isOffline;
+  const why = isUnknown ? `the zone of ${quote(device)} cannot be read` : `${quote(device)} has no time zone`;
+  throw new UserError(
+    `Nothing was imported. ${localTime.text} on line ${localTime.line} has no offset, and ${why}. Add --time-zone, as in --time-zone Europe/Helsinki or --time-zone UTC.`,
+  );
+}
+
+/** Settles every device's zone and units before anything is stored. */
+export async function resolveTargets(
+  session: Session,
+  source: Source,
+  inventory: Inventory,
+  options: TargetOptions,
+): Promise<Map<string, Target>> {
+  const wanted = wantedFields(source, inventory, options);
+  const targets = await mapConcurrently(
+    [...inventory.devices.values()].map((holding, index) => ({ holding, index })),
+    8,
+    async ({ holding, index }): Promise<Target> => {
+      const { device } = holding;
+      const settings = options.isOffline ? 'new' : await settingsOf(session, device);
+      const [zone, origin] = zoneOf(holding, settings, source, options);
+      const live = Object.entries(typeof settings === 'object' ? settings.fields : {});
+      const plan = new FieldPlan(
+        holding,
+        wanted,
+        new Map(live.map(([name, { unit }]) => [name, unit])),
+        options,
+      );
+      const [unchecked] = plan.newUnits;
+      if (settings === 'hidden' && unchecked) {
+        throw new UserError(
+          `Nothing was imported. ${quote(unchecked[0])} is in ${unchecked[1]}, and a write token can neither see nor set the field's unit. Use an admin token, or add --ignore-units to store the values as they are.`,
+        );
+      }
+      const described = origin && `${zoneName(zone)}, from ${origin}`;
+      return {
+        device,
+        index,
+        clock: new Clock(zone),
+        zone: described,
+        plan,
+        isReadable: settings !== 'hidden',
+      };
+    },
+  );
+  return new Map(targets.map((target) => [target.device, target]));
+}
+
+const UNITS_PER_CHANGE = 100;
+
+/** Returns false if the token may not. */
+export async function saveUnits({ client }: Session, { device, plan }: Target): Promise<boolean> {
+  try {
+    for (const units of chunks([...plan.newUnits], UNITS_PER_CHANGE)) {
+      await client.devices.update(device, {
+        fields: Object.fromEntries(units.map(([name, unit]) => [name, { unit }])),
+      });
+    }
+    return true;
+  } catch (error) {
+    if (isDenied(error)) return false;
+    throw error;
+  }
+}

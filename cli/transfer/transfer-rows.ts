@@ -1,0 +1,66 @@
+import { Refusal } from '../../lambdas/model/errors';
+import { checkLimits } from '../../lambdas/model/reading';
+import { counted, type Progress } from '../progress';
+import { deviceOfRow } from './inventory';
+import { partsOf } from './parts';
+import type { Repeats } from './repeats';
+import type { Tally } from './report';
+import type { Session } from './session';
+import { type BadRow, orBadRow, type Source, type SourceRow } from './source';
+import type { Stretches } from './stretches';
+import type { Target } from './targets';
+import { type OnOutcome, type Upload, Uploader } from './uploader';
+
+export interface Job {
+  readonly source: Source;
+  readonly rows: number;
+  readonly targets: ReadonlyMap<string, Target>;
+  /** For rows that name none. */
+  readonly device?: string;
+  readonly isDryRun: boolean;
+  readonly progress: Progress;
+  readonly tally: Tally;
+  readonly repeats: Repeats;
+  readonly stretches: Stretches;
+}
+
+function uploadOf(row: SourceRow, job: Job): Upload | undefined {
+  const target = job.targets.get(deviceOfRow(row, job.device));
+  if (!target) throw new Refusal('The file changed while it was read.');
+  // An empty row too may show that the clocks went back.
+  const time = target.clock.place(row.time);
+  if (row.content.fields.size === 0 && !row.isRecord) return undefined;
+  const content = { ...row.content, fields: target.plan.apply(row.content.fields) };
+  if (!row.isRecord) checkLimits(content);
+  return { line: row.line, device: target.device, time, parts: row.isRecord ? partsOf(content) : [content] };
+}
+
+/** Stores every row that can be taken, and reports each of the others. */
+export async function transferRows(session: Session, job: Job): Promise<void> {
+  const { progress, tally, repeats } = job;
+  const refuse = ({ line, problem }: BadRow): void => {
+    tally.refused++;
+    progress.note(`Line ${line}: ${problem}`);
+  };
+  const onOutcome: OnOutcome = ({ line, device, time }, problem) => {
+    if (problem !== undefined) return refuse({ line, problem });
+    const target = job.targets.get(device);
+    tally.take(time);
+    repeats.add(target?.index ?? 0, time, line);
+    if (target?.isReadable) job.stretches.add(device, time);
+    if (tally.taken % 100 === 0) progress.update(tally.seen / job.rows, counted(tally.seen, 'row'));
+  };
+  const uploader = new Uploader(session, progress, onOutcome);
+
+  for await (const batch of job.source.rows()) {
+    for (const row of batch) {
+      const upload = 'problem' in row ? row : orBadRow(row.line, () => uploadOf(row, job));
+      if (!upload) tally.empty++;
+      else if ('problem' in upload) refuse(upload);
+      else if (job.isDryRun) onOutcome(upload);
+      else await uploader.add(upload);
+    }
+    await repeats.spill();
+  }
+  await uploader.finish();
+}
