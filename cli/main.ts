@@ -3,6 +3,7 @@ import { SensorstackError } from '../client';
 import { NewerFormatError, Refusal, StorageError } from '../lambdas/model/errors';
 import { version } from '../package.json';
 import { alertingCommands } from './commands/alerting';
+import { addDevice } from './commands/device';
 import { operationCommands } from './commands/operations';
 import { addServe } from './commands/serve';
 import { addToken } from './commands/token';
@@ -18,7 +19,14 @@ export async function main(argv: readonly string[]): Promise<void> {
     process.exit();
   });
   const program = new Command('sensorstack').description('A sensor-data service').version(version);
-  for (const add of [addServe, addToken, ...transferCommands, ...alertingCommands, ...operationCommands])
+  for (const add of [
+    addServe,
+    addToken,
+    addDevice,
+    ...transferCommands,
+    ...alertingCommands,
+    ...operationCommands,
+  ])
     add(program);
   try {
     await program.parseAsync(argv);

@@ -8,7 +8,8 @@ const SAMPLE_LENGTH = 100_000;
 const JSON_START = /^[\s\0'"`]*[{[]/;
 // A member's name, or a bracket that was never opened: JSON that lost its beginning.
 const JSON_REMAINS = /^[^{[]*(?:["'] *:|[}\]])/;
-const JSON_LINE = /^\s*\[?\s*\{/;
+// An object, a member or only closing brackets: no row of a table looks like these.
+const JSON_LINE = /^\s*(?:(?:\[\s*)?\{|"[^"]*" *:|[}\]][\s,}\]]*$)/;
 // `temp: 21.5` on each line is JSON without its braces, not a table.
 const MEMBER = /^\s*[a-z_]\w*: *[-\d"']/i;
 const FORM_START = /^[?&]*[^=&{}"',;:\s]+=/;
@@ -19,7 +20,9 @@ export function formatOf(text: string, contentType = ''): BodyFormat {
   const sample = text.trimStart().slice(0, SAMPLE_LENGTH);
   if (sample === '' || JSON_START.test(sample)) return 'json';
   const [first = '', second] = sample.split(/[\r\n]+/).filter((line) => line.trim() !== '');
-  if (JSON_REMAINS.test(first) || JSON_LINE.test(second ?? '')) return 'json';
+  const body = text.trimEnd();
+  const last = body.slice(body.lastIndexOf('\n') + 1);
+  if (JSON_REMAINS.test(first) || JSON_LINE.test(second ?? '') || JSON_LINE.test(last)) return 'json';
   const isForm = FORM_START.test(first);
   if (isForm && second === undefined) return 'form';
   if (/csv|tab-separated/i.test(contentType)) return 'csv';

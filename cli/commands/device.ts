@@ -1,0 +1,167 @@
+import { type Command, Option } from 'commander';
+import type { Device } from '../../client/devices';
+import { SETUP_PROTOCOLS, type SetupProtocol, setupToken } from '../../lambdas/model/device-setup';
+import { quote } from '../../lambdas/model/errors';
+import { FIELD_KINDS, type FieldKind } from '../../lambdas/model/field-info';
+import { checkName } from '../../lambdas/model/names';
+import type { UnitSystem } from '../../lambdas/model/units';
+import { toJson } from '../../lambdas/model/values';
+import { confirm } from '../confirm';
+import { UserError } from '../errors';
+import { clientOf, type ServiceOptions, timeZone, withServiceOptions } from '../options';
+import { printTable } from '../table';
+import { setupText } from './device-setup';
+
+interface SettingOptions extends ServiceOptions {
+  readonly name?: string;
+  readonly timeZone?: string;
+}
+
+interface SetOptions extends SettingOptions {
+  readonly field?: string;
+  readonly label?: string;
+  readonly unit?: string;
+  readonly kind?: FieldKind;
+}
+
+interface ShowOptions extends ServiceOptions {
+  readonly units?: UnitSystem;
+  readonly all?: boolean;
+  readonly json?: boolean;
+}
+
+async function add(id: string, options: SettingOptions & { protocol: SetupProtocol }): Promise<void> {
+  const { protocol, name, timeZone } = options;
+  checkName(id, 'device');
+  const client = clientOf(options);
+  const service = await client.me();
+  // An InfluxDB sender carries many devices, so the id need not be one.
+  const isDevice = protocol !== 'influx' || name !== undefined || timeZone !== undefined;
+  const device = isDevice ? await client.devices.update(id, { name, timeZone }) : undefined;
+  // Last, since it is shown only once.
+  const created = await client.tokens.create(setupToken(protocol, id));
+  console.log(
+    `Created a write token for ${quote(id, 128)}, with the id ${created.id}. It is shown only this once.\n`,
+  );
+  console.log(setupText({ protocol, device: id, token: created.token, service }));
+  if (device && !device.hasTimeZone) {
+    console.log(
+      `\nIts days follow ${device.timeZone}. For another zone: sensorstack device set ID --time-zone ZONE`,
+    );
+  }
+}
+
+async function list(options: ServiceOptions & { prefix?: string }): Promise<void> {
+  const rows = [];
+  for await (const device of clientOf(options).devices.all({ prefix: options.prefix })) {
+    rows.push([device.id, device.name, device.timeZone, device.lastSeen, Object.keys(device.latest).length]);
+  }
+  printTable(['ID', 'NAME', 'TIME ZONE', 'LAST SEEN', 'FIELDS'], rows);
+}
+
+function printDevice(
+  { id, name, timeZone, lastSeen, fields, latest, units = {} }: Device,
+  all = false,
+): void {
+  printTable(['ID', 'NAME', 'TIME ZONE', 'LAST SEEN'], [[id, name, timeZone, lastSeen]]);
+  const newest = new Map(Object.entries(latest));
+  const converted = new Map(Object.entries(units));
+  const known = Object.entries(fields);
+  const rows = known
+    .filter(([, { group }]) => all || group !== 'housekeeping')
+    .map(([field, { label, unit, kind }]) => {
+      const last = newest.get(field);
+      return [
+        field,
+        label,
+        last && toJson(last.value).slice(0, 40),
+        converted.get(field) ?? unit,
+        kind,
+        last?.time,
+      ];
+    });
+  if (known.length === 0) return;
+  console.log();
+  printTable(['FIELD', 'LABEL', 'LATEST', 'UNIT', 'KIND', 'AT'], rows);
+  if (rows.length < known.length) console.log('\nAdd --all for its housekeeping fields.');
+}
+
+async function show(id: string, options: ShowOptions): Promise<void> {
+  const device = await clientOf(options).devices.get(id, { units: options.units });
+  if (options.json) console.log(JSON.stringify(device, null, 2));
+  else printDevice(device, options.all);
+}
+
+async function set(id: string, options: SetOptions): Promise<void> {
+  const { name, timeZone, field, label, unit, kind } = options;
+  if ((field === undefined) !== ((label ?? unit ?? kind) === undefined)) {
+    throw new UserError('--field goes together with --label, --unit or --kind. Give both, or neither.');
+  }
+  if ((name ?? timeZone ?? field) === undefined) {
+    throw new UserError(
+      'Say what to change: --name, --time-zone, or --field with --label, --unit or --kind.',
+    );
+  }
+  const cleared = (text: string | undefined): string | null | undefined => (text === '' ? null : text);
+  const device = await clientOf(options).devices.update(id, {
+    name: cleared(name),
+    timeZone: cleared(timeZone),
+    fields:
+      field === undefined ? undefined : { [field]: { label: cleared(label), unit: cleared(unit), kind } },
+  });
+  printDevice(device);
+  if (device.warning) console.error(`warning: ${device.warning}`);
+}
+
+async function remove(id: string, options: ServiceOptions & { yes?: boolean }): Promise<void> {
+  const client = clientOf(options);
+  const what = `${quote(id, 128)} and all its readings`;
+  if (!options.yes) {
+    if (!process.stdin.isTTY) throw new UserError(`This deletes ${what} for good. Add --yes to go ahead.`);
+    if (!(await confirm(`Delete ${what} for good?`))) throw new UserError('Nothing was deleted.');
+  }
+  await client.devices.delete(id);
+  console.log(`Deleted ${what}. Its tokens still work: see sensorstack token list.`);
+}
+
+export function addDevice(program: Command): void {
+  const device = program.command('device').description('connect, list, describe and delete devices');
+
+  withServiceOptions(device.command('add <id>'))
+    .description('create a write token for a device, and print what to type into it')
+    .addOption(new Option('--protocol <protocol>', 'what it speaks').choices(SETUP_PROTOCOLS).default('http'))
+    .option('--name <name>', 'the name to show')
+    .option('--time-zone <zone>', 'the zone of its days and its local times', timeZone)
+    .action(add);
+
+  withServiceOptions(device.command('list'))
+    .description('list the devices')
+    .option('--prefix <text>', 'only those whose id starts with it')
+    .action(list);
+
+  withServiceOptions(device.command('show <id>'))
+    .description("print a device's settings and latest values")
+    .addOption(new Option('--units <system>', 'convert the values').choices(['metric', 'imperial']))
+    .option('--all', 'also its housekeeping fields')
+    .option('--json', 'as the API gives it')
+    .action(show);
+
+  withServiceOptions(device.command('set <id>'))
+    .description("change a device's settings; an empty value clears one")
+    .option('--name <name>', 'the name to show')
+    .option(
+      '--time-zone <zone>',
+      'the zone of its days and its local times',
+      (zone) => zone && timeZone(zone),
+    )
+    .option('--field <field>', 'the field that --label, --unit and --kind describe')
+    .option('--label <label>', 'the name to show for the field')
+    .option('--unit <unit>', 'the unit that its values are sent in')
+    .addOption(new Option('--kind <kind>', 'how it is summarized').choices(FIELD_KINDS))
+    .action(set);
+
+  withServiceOptions(device.command('delete <id>'))
+    .description('delete a device and all its readings')
+    .option('--yes', 'do not ask')
+    .action(remove);
+}
