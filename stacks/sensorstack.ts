@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { TerraformOutput, TerraformStack } from 'cdktf';
 import type { Construct } from 'constructs';
+import { buildDashboard } from '../dashboard/build';
 import { type Config, configToVariables } from '../lambdas/model/config';
 import { type TableId, TABLES } from '../lambdas/store/tables';
 import { Bucket, Key, Monitor, NodeFunction, type NodeFunctionProps, Relay, Table, Topic } from '../modules';
@@ -24,7 +25,12 @@ type FunctionSettings = Pick<NodeFunctionProps, 'description' | 'memoryMb' | 'ti
 const FUNCTIONS: Readonly<Record<FunctionId, FunctionSettings>> = {
   // A request of 5,000 readings takes several seconds to store.
   ingest: { description: 'Takes readings from devices', memoryMb: 1024, timeoutSeconds: 60 },
-  api: { description: 'The HTTP API and the dashboard', memoryMb: 1024, timeoutSeconds: 60 },
+  api: {
+    description: 'The HTTP API and the dashboard',
+    memoryMb: 1024,
+    timeoutSeconds: 60,
+    files: buildDashboard,
+  },
   derive: { description: 'Keeps summaries and checks rules', memoryMb: 1024, timeoutSeconds: 300 },
   sweep: {
     description: 'Delivers alerts, and does whatever else is due',

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { buildDashboard } from '../../dashboard/build';
 import { createApi } from '../../lambdas/api';
 import { createDerive } from '../../lambdas/derive';
 import type { Config } from '../../lambdas/model/config';
@@ -49,13 +50,13 @@ export async function startRuntime(options: RuntimeOptions): Promise<Runtime> {
   const expiry =
     options.config.retentionDays === undefined
       ? undefined
-      : new Schedule(() => removeExpired(storage.engine, Date.now()), log, {
+      : new Schedule(() => removeExpired(storage.engine, Date.now(), options.config.retentionDays), log, {
           name: 'Removing expired readings',
           interval: 6 * HOUR,
           mostAtOnce: 1,
         });
 
-  const api = createApi(context);
+  const api = createApi(context, buildDashboard);
   return {
     context,
     async handler(event) {
