@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { environments } from '../../stacks/environments';
 import { EXCEPTIONS } from './checkov-exceptions';
 import { Project } from './support/project';
@@ -57,11 +57,12 @@ test('checkov finds nothing but the exceptions, and each of those is needed', as
   expect(results.parsing_errors).toEqual([]);
   expect(results.passed_checks.length).toBeGreaterThan(100);
 
+  const nameOf = (found: any) => `${basename(dirname(found.file_path))}/${found.resource.split('.').pop()}`;
   const excuses = ({ check, resources }: (typeof EXCEPTIONS)[number], found: any) =>
-    check === found.check_id && resources.test(found.resource);
+    check === found.check_id && resources.test(nameOf(found));
   const unexcused = results.failed_checks
     .filter((found: any) => !EXCEPTIONS.some((exception) => excuses(exception, found)))
-    .map((found: any) => `${found.check_id} ${found.resource}: ${found.check_name}`);
+    .map((found: any) => `${found.check_id} ${nameOf(found)}: ${found.check_name}`);
   expect([...new Set(unexcused)].sort()).toEqual([]);
   expect(
     EXCEPTIONS.filter((one) => !results.failed_checks.some((found: any) => excuses(one, found))),

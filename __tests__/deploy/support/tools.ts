@@ -52,6 +52,7 @@ export class Sandbox {
       ...base,
       CI: '1',
       CHECKPOINT_DISABLE: '1',
+      CKV_SKIP_PACKAGE_UPDATE_CHECK: 'true',
       TF_CLI_CONFIG_FILE: join(folder, 'terraformrc'),
       AWS_ACCESS_KEY_ID: 'testing',
       AWS_SECRET_ACCESS_KEY: 'testing',
