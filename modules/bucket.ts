@@ -113,6 +113,7 @@ export class Bucket extends Module {
       // Once a bucket is deleted, any account can take its name.
       Condition: { StringEquals: { 's3:ResourceAccount': this.location.account } },
     });
-    this.key.grantVia(grantee, 's3', ['kms:GenerateDataKey']);
+    // An upload in parts, or under a bucket key, also decrypts. Reading an object would still take s3:GetObject.
+    this.key.grantVia(grantee, 's3', ['kms:Decrypt', 'kms:GenerateDataKey']);
   }
 }

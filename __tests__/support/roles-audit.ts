@@ -20,7 +20,7 @@ const FAILED_BATCHES = '${aws_s3_bucket.failed_batches.arn}';
 const KEY_ACTIONS: Record<string, string[]> = {
   dynamodb: ['kms:Decrypt'],
   sns: ['kms:Decrypt', 'kms:GenerateDataKey*'],
-  s3: ['kms:GenerateDataKey'],
+  s3: ['kms:Decrypt', 'kms:GenerateDataKey'],
 };
 
 /** What Lambda itself does with a function's role: its logs, and its trigger. */
