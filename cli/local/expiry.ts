@@ -1,3 +1,4 @@
+import { expiryOf } from '../../lambdas/model/retention';
 import { SECOND } from '../../lambdas/model/zones';
 import type { WireItem } from '../../lambdas/store/stream-records';
 import { LOCAL_TABLES } from './create-tables';
@@ -9,7 +10,7 @@ interface ScanOutput {
 }
 
 /** Stands in for DynamoDB's TTL. It makes no stream records: `derive` would pass over them. */
-export async function removeExpired(engine: Wire, now: number): Promise<void> {
+export async function removeExpired(engine: Wire, now: number, retentionDays?: number): Promise<void> {
   const TableName = LOCAL_TABLES.readings;
   const isExpired = 'expires <= :now';
   const ExpressionAttributeValues = { ':now': { N: String(Math.floor(now / SECOND)) } };
@@ -23,7 +24,8 @@ export async function removeExpired(engine: Wire, now: number): Promise<void> {
       Limit: 1000,
     });
     for (const { pk, time } of page.Items) {
-      // The condition spares a reading whose retention was raised meanwhile.
+      // A retention that was raised spares a reading even before it is applied.
+      if ((expiryOf(Number(time?.N), retentionDays) ?? 0) > now) continue;
       const input = {
         TableName,
         Key: { pk, time },

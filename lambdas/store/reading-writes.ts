@@ -1,6 +1,7 @@
 import { chunks } from '../model/collections';
 import type { DeviceRef } from '../model/names';
 import type { Content } from '../model/reading';
+import { SECOND } from '../model/zones';
 import type { Database, Item, Update } from './database';
 import { contentAttributes, readingKey } from './reading-items';
 
@@ -79,5 +80,14 @@ export function replaceDeletedReading(
   return db.put('readings', item, {
     ConditionExpression: 'attribute_not_exists(pk) OR created <= :clearedAt',
     ExpressionAttributeValues: { ':clearedAt': clearedAt },
+  });
+}
+
+/** Sets when DynamoDB may remove a reading, or with no time keeps it for ever. One that is gone stays gone. */
+export async function setExpiry(db: Database, ref: DeviceRef, time: number, expires?: number): Promise<void> {
+  await db.update('readings', readingKey(ref, time), {
+    UpdateExpression: expires === undefined ? 'REMOVE expires' : 'SET expires = :expires',
+    ConditionExpression: 'attribute_exists(pk)',
+    ExpressionAttributeValues: expires === undefined ? undefined : { ':expires': expires / SECOND },
   });
 }

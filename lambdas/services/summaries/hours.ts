@@ -67,6 +67,11 @@ function survives(context: BaseContext, stored: HourSummary, fresh: HourSummary)
   return is.count < was.count || is.firstTime > was.firstTime || is.newest.time < was.newest.time;
 }
 
+/** It still learns that its readings are to go, so that it is safe if the retention is lifted after they have. */
+function kept(stored: HourSummary, fresh: HourSummary): HourSummary {
+  return { ...stored, sourcesExpire: stored.sourcesExpire ?? fresh.sourcesExpire };
+}
+
 /** Summarizes hours from their readings, by the life and the zone of `head`. */
 export async function recomputeHours(
   context: BaseContext,
@@ -97,7 +102,12 @@ export async function recomputeHours(
 
     const written = await mapConcurrently(fresh, CONCURRENCY, (hour) => {
       const old = stored.get(hour.start);
-      return putHour(context.db, life, old && survives(context, old, hour) ? old : hour, old?.version);
+      return putHour(
+        context.db,
+        life,
+        old && survives(context, old, hour) ? kept(old, hour) : hour,
+        old?.version,
+      );
     });
     left = left.filter((_, index) => !written[index]);
     return left.length > 0 ? CONFLICT : undefined;

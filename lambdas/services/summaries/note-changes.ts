@@ -14,7 +14,7 @@ import { recompute } from './recompute';
 export async function noteChanges(
   context: BaseContext,
   ref: DeviceRef,
-  changes: readonly ReadingChange[],
+  changes: readonly Pick<ReadingChange, 'time' | 'reading' | 'created'>[],
 ): Promise<Head> {
   const hear = (head: Head): Head => {
     const now = context.clock.now();

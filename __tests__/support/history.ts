@@ -1,0 +1,38 @@
+import { chunks } from '../../lambdas/model/collections';
+import type { RawReading } from './oracle';
+import type { TestService } from './service';
+
+export const MINUTE = 60_000;
+export const HOUR = 60 * MINUTE;
+export const DAY = 24 * HOUR;
+
+export const iso = (time: number) => new Date(time).toISOString();
+
+/** `count` readings from `start`, `step` apart. */
+export function readingsFrom(
+  start: string | number,
+  step: number,
+  count: number,
+  fields: (index: number) => Record<string, unknown> = (index) => ({
+    temperature: ((index * 37) % 200) / 10,
+  }),
+): RawReading[] {
+  return Array.from({ length: count }, (_, index) => ({
+    time: +new Date(start) + index * step,
+    fields: fields(index),
+  }));
+}
+
+export async function postAll(service: TestService, device: string, readings: RawReading[]) {
+  for (const batch of chunks(readings, 5000)) {
+    const reply = await service.post(
+      device,
+      batch.map(({ time, fields }) => ({ time, ...fields })),
+    );
+    if (reply.status !== 200)
+      throw new Error(`Posting answered ${reply.status}: ${reply.text.slice(0, 300)}`);
+  }
+}
+
+export const bucketsOf = (service: TestService, device: string, query: string) =>
+  service.all(`/v1/devices/${device}/series?${query}`, 'buckets');

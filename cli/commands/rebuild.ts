@@ -1,0 +1,40 @@
+import type { Command } from 'commander';
+import { formatTime } from '../../lambdas/model/time';
+import type { Context } from '../../lambdas/services/context';
+import { type TableOptions, withTableOptions } from '../options';
+import { counted, Progress } from '../progress';
+
+interface RebuildOptions extends TableOptions {
+  readonly restart?: boolean;
+}
+
+async function rebuildTables(context: Context, { restart }: RebuildOptions): Promise<void> {
+  const { rebuild } = await import('../../lambdas/services/rebuild');
+  let shown: { phase: string; bar: Progress } | undefined;
+  try {
+    const { hours, readings, unreported } = await rebuild(context, {
+      restart,
+      onResume: ({ startedAt }) =>
+        console.error(`Going on with the rebuild of ${formatTime(startedAt)}. --restart begins anew.`),
+      onProgress(phase, done, soFar) {
+        if (shown?.phase !== phase) shown = { phase, bar: new Progress(`Checking ${phase}`) };
+        shown.bar.update(done, `${counted(soFar.hours, 'hour')}, ${counted(soFar.readings, 'reading')}`);
+      },
+    }).finally(() => process.stderr.isTTY && process.stderr.write('\r\x1b[K'));
+    console.log(`Checked ${counted(readings, 'reading')}, and recomputed ${counted(hours, 'hour')}.`);
+    if (unreported > 0) console.log(`Of those, ${counted(unreported, 'hour')} had readings and no summary.`);
+  } catch (error) {
+    console.error('The rebuild stopped. Run it again, and it goes on from here.');
+    throw error;
+  }
+}
+
+export function addRebuild(program: Command): void {
+  withTableOptions(program.command('rebuild'))
+    .description('recompute the device list, latest values and summaries from the readings')
+    .option('--restart', 'begin anew, where an earlier rebuild was cut short')
+    .action(async (options: RebuildOptions) => {
+      const { withTables } = await import('../tables');
+      await withTables(options, (context) => rebuildTables(context, options));
+    });
+}

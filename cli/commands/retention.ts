@@ -1,0 +1,76 @@
+import { type Command, Option } from 'commander';
+import type { Context } from '../../lambdas/services/context';
+import type { RetentionCounts } from '../../lambdas/services/retention';
+import { confirm } from '../confirm';
+import { dollars, PRICES } from '../cost/prices';
+import { UserError } from '../errors';
+import { type TableOptions, wholeNumber, withTableOptions } from '../options';
+import { counted, Progress } from '../progress';
+
+interface RetentionOptions extends TableOptions {
+  readonly retentionDays?: number | 'forever';
+  readonly dryRun?: boolean;
+  readonly yes?: boolean;
+}
+
+async function pass(context: Context, dryRun: boolean): Promise<RetentionCounts> {
+  const { applyRetention } = await import('../../lambdas/services/retention');
+  const bar = new Progress(dryRun ? 'Counting' : 'Applying');
+  return applyRetention(context, {
+    dryRun,
+    onProgress: (done, { readings }) => bar.update(done, counted(readings, 'reading')),
+  }).finally(() => bar.clear());
+}
+
+function printPlan({ readings, changed, expiring, extended, writeUnits, readUnits }: RetentionCounts): void {
+  const cost = writeUnits * PRICES.dynamodb.writeUnit + readUnits * PRICES.dynamodb.readUnit;
+  const count = (number: number): string => number.toLocaleString('en-US');
+  console.log(
+    [
+      `Of ${counted(readings, 'reading')}:`,
+      `  ${count(expiring)} would expire, and be deleted in two days; their summaries stay`,
+      `  ${count(changed - expiring - extended)} would expire later on, sooner than they would have`,
+      `  ${count(extended)} would be kept longer`,
+      `That takes about ${counted(writeUnits, 'write unit')} and ${counted(Math.ceil(readUnits), 'read unit')}: ${dollars(cost)} on demand in ${PRICES.region}.`,
+    ].join('\n'),
+  );
+}
+
+async function apply(context: Context, { dryRun, yes }: RetentionOptions): Promise<void> {
+  const days = context.config.retentionDays;
+  console.log(`Readings are to be kept ${days === undefined ? 'for ever' : `for ${counted(days, 'day')}`}.`);
+  const plan = await pass(context, true);
+  if (plan.changed === 0) return console.log(`Nothing to change in ${counted(plan.readings, 'reading')}.`);
+  printPlan(plan);
+  if (dryRun) return console.log('Nothing was changed.');
+  if (!yes) {
+    if (!process.stdin.isTTY) throw new UserError('Nothing was changed. Add --yes to go ahead.');
+    if (!(await confirm('Go ahead?'))) throw new UserError('Nothing was changed.');
+  }
+  console.log(`Changed ${counted((await pass(context, false)).changed, 'reading')}.`);
+}
+
+function withRetention(context: Context, days: RetentionOptions['retentionDays']): Context {
+  if (days === undefined) return context;
+  return { ...context, config: { ...context.config, retentionDays: days === 'forever' ? undefined : days } };
+}
+
+export function addRetention(program: Command): void {
+  const retention = program.command('retention').description('how long readings are kept');
+  withTableOptions(retention.command('apply'))
+    .description('bring stored readings under a retention that was shortened, raised or lifted')
+    .addOption(
+      new Option(
+        '--retention-days <days>',
+        'a number, or "forever" (default: what the folder was last served with)',
+      )
+        .argParser((text) => (text === 'forever' ? text : wholeNumber(1, 36500)(text)))
+        .conflicts('env'),
+    )
+    .option('--dry-run', 'only say what it would do and cost')
+    .option('--yes', 'do not ask')
+    .action(async (options: RetentionOptions) => {
+      const { withTables } = await import('../tables');
+      await withTables(options, (context) => apply(withRetention(context, options.retentionDays), options));
+    });
+}

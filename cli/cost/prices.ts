@@ -1,0 +1,18 @@
+/** AWS list prices in US dollars, before free tiers and taxes. */
+export const PRICES = {
+  region: 'us-east-1',
+  asOf: '2026-12',
+  dynamodb: {
+    writeUnit: 0.625e-6,
+    readUnit: 0.125e-6,
+    writeUnitHour: 0.00065,
+    readUnitHour: 0.00013,
+    storageGbMonth: 0.25,
+    backupGbMonth: 0.2,
+  },
+} as const;
+
+export function dollars(amount: number): string {
+  if (amount > 0 && amount < 0.005) return '<$0.01';
+  return amount.toLocaleString('en-US', { style: 'currency', currency: 'USD' });
+}
