@@ -1,14 +1,8 @@
 import { createHash } from 'node:crypto';
-import { existsSync, readFileSync } from 'node:fs';
-import { dirname, extname, join } from 'node:path';
+import { readFileSync } from 'node:fs';
+import { extname, join } from 'node:path';
 import { buildSync } from 'esbuild';
-
-/** The page's source in this package, whether this file runs from its source or from a build. */
-function sourceFolder(): string {
-  let root = __dirname;
-  while (!existsSync(join(root, 'package.json')) && root !== dirname(root)) root = dirname(root);
-  return join(root, 'dashboard', 'src');
-}
+import { IS_CHECKOUT, PACKAGE_ROOT } from '../scripts/package-root';
 
 function hashedName(name: string, text: string): string {
   const hash = createHash('sha256').update(text).digest('hex').slice(0, 16);
@@ -17,7 +11,13 @@ function hashedName(name: string, text: string): string {
 
 /** `index.html` and its assets, each named by its content. The same source gives the same files anywhere. */
 export function buildDashboard(): Record<string, string> {
-  const source = sourceFolder();
+  if (!IS_CHECKOUT) {
+    return JSON.parse(readFileSync(join(PACKAGE_ROOT, 'dist', 'dashboard.json'), 'utf8')) as Record<
+      string,
+      string
+    >;
+  }
+  const source = join(PACKAGE_ROOT, 'dashboard', 'src');
   const { outputFiles } = buildSync({
     entryPoints: [join(source, 'main.tsx'), join(source, 'styles', 'main.css')],
     outdir: source,

@@ -29,7 +29,7 @@ function install({ dev }) {
   const withDev = dev || Object.values(installed).some((found) => found.dev);
   console.error('Installing dependencies...');
   // Every native module that is used ships prebuilt, so no script has to run and no compiler is needed.
-  const command = `npm ci --ignore-scripts --no-audit --no-fund --loglevel=error --${withDev ? 'include' : 'omit'}=dev`;
+  const command = `npm ci --ignore-scripts --no-audit --no-fund --loglevel=error --no-global --no-dry-run --${withDev ? 'include' : 'omit'}=dev`;
   // Standard output is kept for the command that follows, which may be an export.
   const { status } = spawnSync(command, { cwd: root, shell: true, stdio: ['ignore', 2, 2] });
   if (status !== 0) process.exit(status ?? 1);

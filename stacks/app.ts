@@ -11,8 +11,15 @@ export interface StacksProps {
   readonly backend: BackendSettings;
 }
 
-/** Adds the stack `backend`, one stack per environment, and `NAME-backend` for each with its own state. */
-export function addStacks(app: Construct, { environments, backend }: StacksProps): void {
+/**
+ * Adds the stack `backend`, one stack per environment, and `NAME-backend` for each with its own state.
+ * Returns the environments' stacks, by name.
+ */
+export function addStacks(
+  app: Construct,
+  { environments, backend }: StacksProps,
+): Record<string, SensorstackStack> {
+  const stacks: Record<string, SensorstackStack> = {};
   const owners = new Map([[`the state bucket "${backend.bucket}"`, 'backend.tf.json']]);
   const claim = (what: string, name: string): void => {
     const owner = owners.get(what);
@@ -23,7 +30,7 @@ export function addStacks(app: Construct, { environments, backend }: StacksProps
   for (const [name, environment] of Object.entries(environments)) checkEnvironment(name, environment);
   new BackendStack(app, 'backend', { backend });
   for (const [name, environment] of Object.entries(environments)) {
-    new SensorstackStack(app, name, { environment, backend });
+    stacks[name] = new SensorstackStack(app, name, { environment, backend });
     const { account = 'the same account', region } = environment;
     for (const table of Object.values(resourceNames(name, environment).tables)) {
       claim(`the table "${table}" in ${account} and ${region}`, name);
@@ -37,4 +44,5 @@ export function addStacks(app: Construct, { environments, backend }: StacksProps
       tags: { Environment: name, ...environment.tags },
     });
   }
+  return stacks;
 }

@@ -1,11 +1,11 @@
-import { existsSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { TerraformOutput, TerraformStack } from 'cdktf';
 import type { Construct } from 'constructs';
 import { buildDashboard } from '../dashboard/build';
 import { type Config, configToVariables } from '../lambdas/model/config';
 import { type TableId, TABLES } from '../lambdas/store/tables';
 import { Bucket, Key, Monitor, NodeFunction, type NodeFunctionProps, Relay, Table, Topic } from '../modules';
+import { IS_CHECKOUT, PACKAGE_ROOT } from '../scripts/package-root';
 import { type BackendSettings, ownBackendOf } from './backend-settings';
 import { useBackend } from './backend-stack';
 import { checkEnvironment } from './check-settings';
@@ -180,9 +180,6 @@ export class SensorstackStack extends TerraformStack {
   }
 }
 
-/** The function's source in this package, whether this file runs from its source or from a build. */
 function entryOf(id: FunctionId): string {
-  let root = __dirname;
-  while (!existsSync(join(root, 'package.json')) && root !== dirname(root)) root = dirname(root);
-  return join(root, 'lambdas', `${id}.ts`);
+  return join(PACKAGE_ROOT, IS_CHECKOUT ? `lambdas/${id}.ts` : `dist/functions/${id}.js`);
 }

@@ -1,20 +1,35 @@
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { resolve } from 'node:path';
+import { dirname, join, relative, resolve } from 'node:path';
 import { compileFunction } from 'node:vm';
 import { buildSync } from 'esbuild';
 import { messageOf, quote } from '../../lambdas/model/errors';
+import { IS_CHECKOUT, PACKAGE_ROOT } from '../../scripts/package-root';
 import { checkEnvironment } from '../../stacks/check-settings';
-import { environments as shipped } from '../../stacks/environments';
 import type { Environment, Environments } from '../../stacks/settings';
 import { UserError } from '../errors';
 
 const SETTINGS_FILE = 'stacks/environments.ts';
 
 /** A project that has installed the package keeps its own file, in the same place as a clone does. */
-function loadEnvironments(): Environments {
-  const path = resolve(SETTINGS_FILE);
-  if (!existsSync(path)) return shipped;
+function settingsFileAbove(folder: string): string {
+  if (existsSync(join(folder, SETTINGS_FILE))) return join(folder, SETTINGS_FILE);
+  if (folder !== dirname(folder)) return settingsFileAbove(dirname(folder));
+  if (IS_CHECKOUT) return join(PACKAGE_ROOT, SETTINGS_FILE);
+  throw new Error(
+    `--env needs ${SETTINGS_FILE}, which is not in ${process.cwd()} or above it. Run this in the project that deploys Sensorstack, or name the file in SENSORSTACK_ENVIRONMENTS.`,
+  );
+}
+
+function settingsFile(): string {
+  const named = process.env.SENSORSTACK_ENVIRONMENTS;
+  if (!named) return settingsFileAbove(process.cwd());
+  if (!existsSync(named))
+    throw new Error(`SENSORSTACK_ENVIRONMENTS is ${resolve(named)}, which does not exist.`);
+  return resolve(named);
+}
+
+function loadEnvironments(path: string): Environments {
   const { outputFiles } = buildSync({
     entryPoints: [path],
     bundle: true,
@@ -34,11 +49,12 @@ function loadEnvironments(): Environments {
 
 export function settingsOf(name: string): Environment {
   try {
-    const environments = new Map(Object.entries(loadEnvironments()));
+    const path = settingsFile();
+    const environments = new Map(Object.entries(loadEnvironments(path)));
     const settings = environments.get(name);
     if (!settings) {
       const known = [...environments.keys()].join(', ');
-      throw new Error(`There is no environment ${quote(name)}. ${SETTINGS_FILE} has ${known}.`);
+      throw new Error(`There is no environment ${quote(name)}. ${relative('.', path)} has ${known}.`);
     }
     checkEnvironment(name, settings);
     return settings;
