@@ -53,6 +53,13 @@ const UNITS = new Map<string, Unit>(
     kWh: { quantity: 'energy', size: 1000 },
     W: { quantity: 'power', size: 1 },
     kW: { quantity: 'power', size: 1000 },
+    'W/m²': { quantity: 'irradiance', size: 1, aliases: ['w/m2', 'w/m^2'] },
+    'µg/m³': { quantity: 'concentration', size: 1, aliases: ['μg/m3', 'μg/m^3', 'ug/m3', 'ug/m^3'] },
+    lx: { quantity: 'illuminance', size: 1, aliases: ['lux'] },
+    klx: { quantity: 'illuminance', size: 1000, aliases: ['klux'] },
+    V: { quantity: 'voltage', size: 1, aliases: ['volt', 'volts'] },
+    '°': { quantity: 'angle', size: 1, aliases: ['deg', 'degree', 'degrees'] },
+    '%': { quantity: 'share', size: 1, aliases: ['%rh', 'rh', 'rh%', 'percent'] },
   } satisfies Record<string, Unit>),
 );
 
