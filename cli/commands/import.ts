@@ -37,6 +37,7 @@ export function addImport(program: Command): void {
       repeated,
     )
     .option('--unit <column=unit>', 'the unit of a column whose heading has none (repeatable)', repeated)
+    .option('--omit <column>', 'leave a column out (repeatable)', repeated)
     .addOption(new Option('--ignore-units', 'store values as they are, and save no units').conflicts('unit'))
     .option('--dry-run', 'say what was understood, and store nothing');
   withTransferOptions(command).action(async (file: string, options: ImportOptions & TransferOptions) => {

@@ -5,6 +5,7 @@ import { numberOf, type Value } from '../../lambdas/model/values';
 import { indexOfHeading } from '../../lambdas/protocols/csv-read-layout';
 import { knownField } from '../../lambdas/protocols/known-fields';
 import { UserError } from '../errors';
+import { printable } from '../progress';
 import type { Holding, Inventory } from './inventory';
 import type { Source, SourceField } from './source';
 
@@ -14,50 +15,64 @@ export interface FieldOptions {
   /** Each is `COLUMN=UNIT`. */
   readonly unit?: readonly string[];
   readonly ignoreUnits?: boolean;
+  readonly omit?: readonly string[];
 }
 
 /** A field of the file, with what the flags say of it. */
 export interface WantedField extends SourceField {
   readonly newName?: string;
+  readonly isOmitted?: boolean;
 }
 
-/** By the name of the field that each `FIELD=VALUE` is about. A name may hold `=` itself. */
-function assignments(
-  flag: string,
-  pairs: readonly string[],
-  fields: readonly SourceField[],
-): Map<string, string> {
+function fieldNamed(fields: readonly SourceField[], text: string): string | undefined {
   const names = [...fields.map(({ heading }) => heading), ...fields.map(({ name }) => name)];
-  return new Map(
-    pairs.map((pair) => {
-      for (const { index } of pair.matchAll(/=/g)) {
-        const field = fields[indexOfHeading(names, pair.slice(0, index)) % fields.length];
-        const value = pair.slice(index + 1).trim();
-        if (field && value !== '') return [field.name, value];
-      }
-      const known = quote(fields.map(({ name }) => name).join(', '), 500);
-      throw new UserError(
-        `${flag} ${quote(pair)} does not start with a field of the file, which has ${known}.`,
-      );
-    }),
-  );
+  return fields[indexOfHeading(names, text) % fields.length]?.name;
+}
+
+function noSuchField(flag: string, text: string, fields: readonly SourceField[]): never {
+  const known = quote(fields.map(({ name }) => name).join(', '), 500);
+  throw new UserError(`${flag} ${quote(text)} names no field of the file, which has ${known}.`);
+}
+
+/** The field that a `FIELD=VALUE` is about, and the value. A name may hold `=` itself. */
+function assignment(flag: string, pair: string, fields: readonly SourceField[]): [string, string] {
+  if (!/.=\s*\S/s.test(pair)) throw new UserError(`${flag} ${quote(pair)} needs a name, "=" and a value.`);
+  for (const { index } of pair.matchAll(/=(?=\s*\S)/g)) {
+    const name = fieldNamed(fields, pair.slice(0, index));
+    if (name !== undefined) return [name, pair.slice(index + 1).trim()];
+  }
+  return noSuchField(flag, pair, fields);
 }
 
 export function wantedFields(
   source: Source,
   { devices }: Inventory,
-  options: FieldOptions,
+  { rename = [], unit = [], omit = [] }: FieldOptions,
 ): Map<string, WantedField> {
   const found = new Set([...devices.values()].flatMap(({ fields }) => [...fields.keys()]));
   const fields: readonly SourceField[] =
     source.columns ?? [...found].map((name) => ({ name, heading: name }));
-  const renames = assignments('--rename', options.rename ?? [], fields);
-  const units = assignments('--unit', options.unit ?? [], fields);
+  const renames = new Map(rename.map((pair) => assignment('--rename', pair, fields)));
+  const units = new Map(unit.map((pair) => assignment('--unit', pair, fields)));
+  const omitted = omit.map((text) => fieldNamed(fields, text) ?? noSuchField('--omit', text, fields));
   return new Map(
-    fields.map((field) => {
-      const unit = units.get(field.name) ?? field.unit;
-      return [field.name, { ...field, unit: unit && unitSymbol(unit), newName: renames.get(field.name) }];
+    fields.map(({ name, heading, unit: written }) => {
+      const own = units.get(name) ?? written;
+      const flags = { newName: renames.get(name), isOmitted: omitted.includes(name) };
+      return [name, { name, heading, unit: own && unitSymbol(own), ...flags }];
     }),
+  );
+}
+
+/** The rows of several senders, taken as one device's, would make one series of unrelated values. */
+export function refuseMixture(source: Source, inventory: Inventory, options: FieldOptions): void {
+  if (!inventory.senders) return;
+  const { field, values } = inventory.senders;
+  const wanted = wantedFields(source, inventory, options).get(field);
+  if (wanted?.isOmitted || wanted?.newName !== undefined) return;
+  const [first, second] = values.map((value) => printable(value.slice(0, 60)));
+  throw new UserError(
+    `Nothing was imported. Under ${quote(field)}, both ${first} and ${second} have rows. Add --device-column ${quote(field)} to keep them apart. If they are one device, use --omit or --rename on that column.`,
   );
 }
 
@@ -74,15 +89,8 @@ export interface PlannedField {
   readonly conversion?: Conversion;
 }
 
-function spelling(unit: string): string {
-  return unit
-    .normalize('NFKC')
-    .replace(/[\s^]/g, '')
-    .replace('μ', 'u')
-    .replace(/^(?:%?rh|percent)$/i, '%')
-    .replace(/^(?:deg(?:rees?)?|o)$/i, '°')
-    .replace(/^lux$/i, 'lx');
-}
+// For units that are not known: m³ is m3 and m^3.
+const spelling = (unit: string): string => unit.normalize('NFKC').replace(/[\s^]/g, '');
 
 /** How one device's fields are named and converted on the way in. */
 export class FieldPlan {
@@ -91,6 +99,7 @@ export class FieldPlan {
   /** The units that the device does not have yet. */
   readonly newUnits = new Map<string, string>();
   readonly notes: string[] = [];
+  private readonly omitted = new Set<string>();
   private readonly changesAny: boolean;
 
   constructor(
@@ -99,15 +108,21 @@ export class FieldPlan {
     private readonly live: LiveFields,
     private readonly options: FieldOptions,
   ) {
-    for (const name of holding.fields.keys())
-      this.fields.set(name, this.plan(wanted.get(name) ?? { name, heading: name }));
-    this.changesAny = [...this.fields].some(([name, field]) => field.name !== name || field.conversion);
+    for (const name of holding.fields.keys()) {
+      const field = wanted.get(name) ?? { name, heading: name };
+      if (field.isOmitted) this.omitted.add(name);
+      else this.fields.set(name, this.plan(field));
+    }
+    this.changesAny =
+      this.omitted.size > 0 ||
+      [...this.fields].some(([name, field]) => field.name !== name || field.conversion);
   }
 
   apply(fields: Fields): Fields {
     if (!this.changesAny) return fields;
     const result = new Map<string, Value>();
     for (const [sourceName, value] of fields) {
+      if (this.omitted.has(sourceName)) continue;
       const { name = sourceName, conversion } = this.fields.get(sourceName) ?? {};
       if (result.has(name)) throw new Refusal(`With --rename, the row has two values for ${quote(name)}.`);
       const number = conversion && typeof value !== 'boolean' ? numberOf(value) : undefined;
@@ -140,7 +155,11 @@ export class FieldPlan {
       }
       return { heading, name, unit };
     }
-    if (unit === undefined) this.newUnits.set(name, from);
+    if (unit === undefined) {
+      this.newUnits.set(name, from);
+      if (live.has(name))
+        this.notes.push(`${quote(name)} had no unit. Its earlier values too are now taken to be in ${from}.`);
+    }
     if (unit === undefined || spelling(unitSymbol(unit)) === spelling(from))
       return { heading, name, unit: unit ?? from };
     const change = conversion(from, unit);

@@ -3,14 +3,15 @@ import { mapConcurrently } from '../../lambdas/model/concurrency';
 import { messageOf, quote } from '../../lambdas/model/errors';
 import { UserError } from '../errors';
 import { counted, printable, Progress } from '../progress';
+import { awaitSummaries } from './arrival';
+import { refuseMixture } from './field-plan';
 import { Input } from './input';
 import { checkDevice, takeInventory } from './inventory';
 import { openSource } from './open-source';
-import { Repeats } from './repeats';
+import { Repeats, type Repetition } from './repeats';
 import { closingLines, conversionsOf, notesOf, repeatLines, Tally, understanding } from './report';
 import type { Session } from './session';
 import type { SourceOptions } from './source';
-import { Stretches } from './stretches';
 import { isDenied, resolveTargets, saveUnits, type TargetOptions } from './targets';
 import { type Job, transferRows } from './transfer-rows';
 
@@ -53,6 +54,7 @@ async function prepare(session: Session, input: Input, path: string, options: Im
     const inventory = await takeInventory(source, device);
     input.onRead = undefined;
     if (inventory.rows === 0) throw new UserError('Nothing was imported: the file has no rows.');
+    if (options.deviceColumn === undefined) refuseMixture(source, inventory, options);
     const foreign = [...inventory.devices.keys()].find((id) => bound !== undefined && id !== bound);
     if (foreign !== undefined) {
       throw new UserError(
@@ -68,7 +70,6 @@ async function prepare(session: Session, input: Input, path: string, options: Im
       progress: new Progress(isDryRun ? 'Checking' : 'Importing', session.stderr),
       tally: new Tally(),
       repeats: new Repeats(inventory.rows),
-      stretches: new Stretches(),
     };
   } finally {
     reading.clear();
@@ -87,12 +88,23 @@ async function store(session: Session, job: Job): Promise<void> {
       `${error.message} The import stopped after ${counted(tally.taken, 'row')} of ${job.rows.toLocaleString('en-US')}. Run it again: rows that are stored already do not change.`,
     );
   }
+}
+
+async function awaitHistory(
+  session: Session,
+  { targets, progress }: Job,
+  repeats: Repetition,
+): Promise<void> {
+  const arrivals = [...targets.values()].flatMap(({ arrival, index }) => {
+    if (arrival) arrival.repeats = repeats.byDevice.get(index) ?? 0;
+    return arrival ?? [];
+  });
+  const onWait = (): void => progress.update(1, 'waiting for summaries');
   // The rows are stored, so a failure here is not the import's.
-  const shows = await job.stretches
-    .awaitAll(session, () => progress.update(1, 'waiting for summaries'))
-    .catch(() => false);
-  if (!shows)
-    progress.note('The rows are stored. Long ranges and exports show them once the summaries catch up.');
+  if (!(await awaitSummaries(session, arrivals, onWait).catch(() => false)))
+    progress.note(
+      'The rows are stored. Series and long exports will show them all once the summaries catch up.',
+    );
 }
 
 async function run(session: Session, job: Job): Promise<void> {
@@ -102,6 +114,7 @@ async function run(session: Session, job: Job): Promise<void> {
   await (isDryRun ? transferRows(session, job) : store(session, job));
   const repeats = await job.repeats.count();
   for (const line of repeatLines(repeats)) progress.note(line);
+  if (!isDryRun) await awaitHistory(session, job, repeats);
   progress.clear();
   const lines = [
     ...(isDryRun ? [...understanding(source, targets, tally), ''] : conversionsOf(targets)),

@@ -3,6 +3,7 @@ import { checkName } from '../../lambdas/model/names';
 import { EARLIEST } from '../../lambdas/model/range';
 import type { Protocol } from '../../lambdas/model/reading';
 import { formatTime } from '../../lambdas/model/time';
+import { numberOf, toJson } from '../../lambdas/model/values';
 import { DAY } from '../../lambdas/model/zones';
 import { checkClockWasSet } from '../../lambdas/protocols/history';
 import { orBadRow, type Source, type SourceRow } from './source';
@@ -19,10 +20,14 @@ export interface Holding {
 export interface Inventory {
   readonly rows: number;
   readonly devices: ReadonlyMap<string, Holding>;
+  /** A field that seems to name the sender of each row, and two of its values. */
+  readonly senders?: { readonly field: string; readonly values: readonly [string, string] };
 }
 
 // Keys that are really data, such as times, would otherwise grow with the file.
 const MAX_FIELDS = 5000;
+
+const NAMES_SENDER = /^(?:(?:device|sensor|station)(?:[ _-]?(?:id|name))?|entity_id|_field)$/i;
 
 export function checkDevice(device: string): string {
   if (device === '.' || device === '..') throw new Refusal(`${quote(device)} cannot name a device.`);
@@ -41,6 +46,8 @@ export function deviceOfRow({ device, time }: SourceRow, fallback: string | unde
 
 export async function takeInventory(source: Source, fallback: string | undefined): Promise<Inventory> {
   const devices = new Map<string, Holding>();
+  const firstSenders = new Map<string, string>();
+  let senders: Inventory['senders'];
   let rows = 0;
   for await (const batch of source.rows()) {
     rows += batch.length;
@@ -56,11 +63,17 @@ export async function takeInventory(source: Source, fallback: string | undefined
           text: formatTime(row.time.wall).slice(0, 19).replace('T', ' '),
         };
       }
-      for (const name of row.content.fields.keys()) {
+      for (const [name, value] of row.content.fields) {
         if (!holding.fields.has(name) && holding.fields.size < MAX_FIELDS)
           holding.fields.set(name, row.content.protocol);
+        if (senders || row.isRecord || !NAMES_SENDER.test(name)) continue;
+        // Under "sensor", a number is a measurement.
+        if (/^sensor$/i.test(name) && numberOf(value) !== undefined) continue;
+        const [first = toJson(value), own] = [firstSenders.get(name), toJson(value)];
+        firstSenders.set(name, first);
+        if (own !== first) senders = { field: name, values: [first, own] };
       }
     }
   }
-  return { rows, devices };
+  return { rows, devices, senders };
 }

@@ -46,7 +46,11 @@ export class DocumentItems implements ItemReader {
   private listDepth?: number;
   private item?: { readonly line: number; readonly depth: number; text: string };
 
-  constructor(private readonly list?: string) {}
+  /** With `isNested`, the array holds arrays of readings. */
+  constructor(
+    private readonly list?: string,
+    private readonly isNested = false,
+  ) {}
 
   push(piece: string, isLast: boolean): (Item | BadRow)[] {
     const found: (Item | BadRow)[] = [];
@@ -112,7 +116,8 @@ export class DocumentItems implements ItemReader {
       this.mark = char;
       this.key = '';
     } else if (char === '{' || char === '[') {
-      const isList = this.depth === 0 || (this.depth === 1 && this.key === this.list);
+      const isList =
+        this.depth === 1 ? this.isNested || this.key === this.list : this.depth === 0 && !this.isNested;
       this.depth++;
       if (char === '[' && !this.item && isList) this.listDepth = this.depth;
     } else if (char === '}' || char === ']') {

@@ -85,23 +85,38 @@ class KeyFinder {
 
   isDated(item: Item | BadRow | undefined): boolean {
     const object = item && 'text' in item && orRefusal(() => parseItem(item));
-    return !!object && !(object instanceof Refusal) && this.keysOf(this.valuesOf(object)).time.length > 0;
+    if (!object || object instanceof Refusal) return false;
+    const values = this.valuesOf(object);
+    const { time } = this.keysOf(values);
+    return time.length > 0 && time.every((key) => typeof values.get(key) !== 'object');
   }
 }
+
+// What pandas writes unless it is asked for records, and arrays of values beside an array of times.
+const NOT_RECORDS =
+  /^\s*(?:\[\s*\[\s*["\d]|\{\s*(?:"[^"]{0,200}"\s*:\s*\{\s*)?"\d[\d:.TZ+ -]*"\s*:)|"(?:columns|time)"\s*:\s*\[\s*["\d]/;
 
 function chooseReader(head: string, finder: KeyFinder): { format: string; create: () => ItemReader } {
   const lines = firstLines(head);
   const document = { format: 'JSON', create: () => new DocumentItems() };
-  if (lines[0]?.trimStart().startsWith('[')) return document;
+  // Home Assistant's history has an array for each entity.
+  if (/^\s*\[\s*\[\s*\{/.test(head))
+    return { format: 'JSON', create: () => new DocumentItems(undefined, true) };
   if (!finder.isDated(new DocumentItems().push(head, false)[0])) {
     // A saved reply holds its readings under one key, such as "readings" or "data".
-    const keys = [...head.matchAll(/"([^"\n]{1,200})"\s*:\s*\[\s*\{/g)]
-      .slice(0, 10)
-      .map(([, key]) => key ?? '');
+    const keys = lines[0]?.trimStart().startsWith('[')
+      ? []
+      : [...head.matchAll(/"([^"\n]{1,200})"\s*:\s*\[\s*\{/g)].slice(0, 10).map(([, key]) => key ?? '');
     const list = keys.find((key) => finder.isDated(new DocumentItems(key).push(head, false)[0]));
     if (list !== undefined)
       return { format: `JSON, under ${quote(list)}`, create: () => new DocumentItems(list) };
+    if (NOT_RECORDS.test(head.slice(0, 10_000))) {
+      throw new Refusal(
+        'It is not a list of objects, one for each reading. From pandas, write it with to_csv, or with reset_index().to_json(orient="records").',
+      );
+    }
   }
+  if (lines[0]?.trimStart().startsWith('[')) return document;
   const standsAlone = (text: string): boolean =>
     text.startsWith('{') && !(orRefusal(() => parseItem({ text, line: 1 })) instanceof Refusal);
   return lines.some(standsAlone) ? { format: 'JSON Lines', create: () => new LineItems() } : document;

@@ -7,6 +7,13 @@ export interface Repeat {
   readonly time: number;
 }
 
+export interface Repetition {
+  /** How many rows repeat an earlier one's time. */
+  readonly count: number;
+  readonly byDevice: ReadonlyMap<number, number>;
+  readonly first: readonly Repeat[];
+}
+
 const ROWS_IN_MEMORY = 20_000;
 const EXAMPLES = 20;
 // A prime, so that times at a steady pace spread over the buckets.
@@ -54,8 +61,8 @@ export class Repeats {
     await (this.file ??= await scratchFile()).appendFile(Buffer.concat(pieces));
   }
 
-  /** How many rows repeat an earlier one's time, and the first of them. */
-  async count(): Promise<{ count: number; first: Repeat[] }> {
+  async count(): Promise<Repetition> {
+    const byDevice = new Map<number, number>();
     let count = 0;
     let first: Repeat[] = [];
     for (const bucket of this.buckets) {
@@ -63,16 +70,19 @@ export class Repeats {
       const enough = count + EXAMPLES;
       for await (const numbers of this.read(bucket)) {
         for (let at = 0; at < numbers.length; at += 3) {
-          const [time = 0, line = 0] = [numbers[at + 1], numbers[at + 2]];
-          const key = `${numbers[at]} ${time}`;
+          const [device = 0, time = 0, line = 0] = [numbers[at], numbers[at + 1], numbers[at + 2]];
+          const key = `${device} ${time}`;
           const firstLine = lines.get(key);
           if (firstLine === undefined) lines.set(key, line);
-          else if (count++ < enough) first.push({ line, firstLine, time });
+          else {
+            byDevice.set(device, (byDevice.get(device) ?? 0) + 1);
+            if (count++ < enough) first.push({ line, firstLine, time });
+          }
         }
       }
       first = first.sort((a, b) => a.line - b.line).slice(0, EXAMPLES);
     }
-    return { count, first };
+    return { count, byDevice, first };
   }
 
   async close(): Promise<void> {

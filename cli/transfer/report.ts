@@ -2,7 +2,7 @@ import { quote } from '../../lambdas/model/errors';
 import { formatTime } from '../../lambdas/model/time';
 import { counted } from '../progress';
 import type { PlannedField } from './field-plan';
-import type { Repeat } from './repeats';
+import type { Repetition } from './repeats';
 import type { Source } from './source';
 import type { Target } from './targets';
 
@@ -78,7 +78,7 @@ export function conversionsOf(targets: readonly Target[]): string[] {
   );
 }
 
-export function repeatLines({ count, first }: { count: number; first: readonly Repeat[] }): string[] {
+export function repeatLines({ count, first }: Repetition): string[] {
   const lines = first.map(
     ({ line, firstLine, time }) => `Line ${line}: same time as line ${firstLine}, ${formatTime(time)}.`,
   );

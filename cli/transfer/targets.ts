@@ -4,6 +4,7 @@ import { mapConcurrently } from '../../lambdas/model/concurrency';
 import { quote } from '../../lambdas/model/errors';
 import type { Zone } from '../../lambdas/protocols/csv-read-time-columns';
 import { UserError } from '../errors';
+import { Arrival } from './arrival';
 import { Clock, zoneName } from './clock';
 import { type FieldOptions, FieldPlan, wantedFields } from './field-plan';
 import type { Holding, Inventory } from './inventory';
@@ -18,7 +19,8 @@ export interface Target {
   /** The zone and where it came from, if any row needs one. */
   readonly zone?: string;
   readonly plan: FieldPlan;
-  readonly isReadable: boolean;
+  /** Absent where the token may not read. */
+  readonly arrival?: Arrival;
 }
 
 export interface TargetOptions extends FieldOptions {
@@ -96,7 +98,7 @@ export async function resolveTargets(
         clock: new Clock(zone),
         zone: described,
         plan,
-        isReadable: settings !== 'hidden',
+        arrival: settings === 'hidden' ? undefined : new Arrival(device),
       };
     },
   );

@@ -7,7 +7,6 @@ import type { Repeats } from './repeats';
 import type { Tally } from './report';
 import type { Session } from './session';
 import { type BadRow, orBadRow, type Source, type SourceRow } from './source';
-import type { Stretches } from './stretches';
 import type { Target } from './targets';
 import { type OnOutcome, type Upload, Uploader } from './uploader';
 
@@ -21,7 +20,6 @@ export interface Job {
   readonly progress: Progress;
   readonly tally: Tally;
   readonly repeats: Repeats;
-  readonly stretches: Stretches;
 }
 
 function uploadOf(row: SourceRow, job: Job): Upload | undefined {
@@ -29,8 +27,8 @@ function uploadOf(row: SourceRow, job: Job): Upload | undefined {
   if (!target) throw new Refusal('The file changed while it was read.');
   // An empty row too may show that the clocks went back.
   const time = target.clock.place(row.time);
-  if (row.content.fields.size === 0 && !row.isRecord) return undefined;
   const content = { ...row.content, fields: target.plan.apply(row.content.fields) };
+  if (content.fields.size === 0 && (!row.isRecord || row.content.fields.size > 0)) return undefined;
   if (!row.isRecord) checkLimits(content);
   return { line: row.line, device: target.device, time, parts: row.isRecord ? partsOf(content) : [content] };
 }
@@ -42,12 +40,12 @@ export async function transferRows(session: Session, job: Job): Promise<void> {
     tally.refused++;
     progress.note(`Line ${line}: ${problem}`);
   };
-  const onOutcome: OnOutcome = ({ line, device, time }, problem) => {
+  const onOutcome: OnOutcome = ({ line, device, time, parts }, problem) => {
     if (problem !== undefined) return refuse({ line, problem });
     const target = job.targets.get(device);
     tally.take(time);
     repeats.add(target?.index ?? 0, time, line);
-    if (target?.isReadable) job.stretches.add(device, time);
+    for (const { fields } of parts) target?.arrival?.add(time, fields);
     if (tally.taken % 100 === 0) progress.update(tally.seen / job.rows, counted(tally.seen, 'row'));
   };
   const uploader = new Uploader(session, progress, onOutcome);

@@ -18,6 +18,8 @@ const NO_VALUE =
 const NO_NUMBER = /^(?:na|none|nil|unknown|unavailable)$/i;
 const BOOLEAN = /^(?:true|false)$/i;
 
+export const isNoValue = (cell: string): boolean => NO_VALUE.test(cell);
+
 const FORMS = {
   point: /^(?:\d*|[1-9]\d{0,2}(?:[, '’]\d{3})+)(?:\.\d*)?(?:e[+-]?\d+)?$/i,
   comma: /^(?:\d*|[1-9]\d{0,2}(?:[. '’]\d{3})+)(?:,\d+)?(?:e[+-]?\d+)?$/i,

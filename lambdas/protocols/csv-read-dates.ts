@@ -42,6 +42,13 @@ export function parseOffset(text: string): number | undefined {
   return sign === '-' ? 0 - size : size;
 }
 
+/** The order that a pattern such as `DD/MM/YYYY` or `TT.MM.JJ` spells out. */
+export function dateOrderIn(text: string): DateOrder | undefined {
+  if (/\b(?:yy){1,2}[./-]mm?[./-]dd?\b/i.test(text)) return 'ymd';
+  if (/\b(?:dd?|tt|jj)[./-]mm?[./-](?:yy|jj|aa)/i.test(text)) return 'dmy';
+  return /\bmm?[./-]dd?[./-]yy/i.test(text) ? 'mdy' : undefined;
+}
+
 let monthNames: Map<string, number> | undefined;
 
 function monthOf(word: string): number | undefined {
@@ -82,7 +89,8 @@ function spellCalendar(text: string): Spelling | undefined {
       /(\d[ _T]|klo )(\d\d?)[.h-](\d\d)(?:[.-](\d\d))?$/,
       (_, before, h, m, s) => `${before}${h}:${m}:${s ?? 0}`,
     )
-    .replace(/ (\d\d?) ?([ap]m)$/i, ' $1:00 $2');
+    .replace(/ (\d\d?) ?([ap]m)$/i, ' $1:00 $2')
+    .replace(/(?<=:\d\d ?)[ap]$/i, '$&m');
   const clock = CLOCK.exec(tidy);
   const [, hours = '0', minutes = 0, seconds = 0, fraction = '', half, zone] = clock ?? [];
   if (half && Number(hours) > 12) return undefined;

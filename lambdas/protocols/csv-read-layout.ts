@@ -1,6 +1,6 @@
 import { quote, Refusal } from '../model/errors';
 import { spellsNumber } from '../model/values';
-import { spellTime } from './csv-read-dates';
+import { type DateOrder, dateOrderIn, spellTime } from './csv-read-dates';
 import { type Column, columnsOf, unitOf } from './csv-read-headings';
 import { Ambiguity, type Row, RowReader, type Separator, SEPARATORS } from './csv-read-rows';
 import {
@@ -39,6 +39,8 @@ export interface Layout {
   readonly timeColumns: readonly number[];
   /** The zone that the header or a title row names. */
   readonly zone?: Zone;
+  /** The order that a heading such as `Date (DD/MM/YYYY)` names. */
+  readonly dateOrder?: DateOrder;
 }
 
 interface Guess {
@@ -183,6 +185,21 @@ function isUnitRow({ cells }: Row): boolean {
   return units.length > 0 && !cells.some((cell) => isNumber(cell) || isWrittenDate(cell));
 }
 
+/** The rows right above the header that are part of it, nearest first. Unlike a title, they leave the time's column empty. */
+function groupRows({ rows, at, header, times }: Guess): (readonly string[])[] {
+  const names = header.filter((cell) => cell !== '');
+  const needsGroups = names.length < 2 || new Set(names).size < names.length;
+  const groups: (readonly string[])[] = [];
+  for (const { line, cells } of rows.slice(Math.max(at - 2, 0), at).reverse()) {
+    const isAdjacent = line === (rows[at]?.line ?? 0) - groups.length - 1;
+    const isGroup =
+      [0, ...times.flat()].every((index) => !cells[index]) && filled(cells) >= (needsGroups ? 1 : 2);
+    if (!isAdjacent || !isGroup || cells.some((cell) => isWrittenDate(cell) || cell.endsWith(':'))) break;
+    groups.push(cells);
+  }
+  return groups;
+}
+
 /** Finds the separator, the header and the time from the start of a text. */
 export function findLayout(head: string, options: LayoutOptions = {}): Layout {
   const guess = bestGuess(head, options);
@@ -196,18 +213,18 @@ export function findLayout(head: string, options: LayoutOptions = {}): Layout {
   const line = rows[at]?.line ?? 0;
   const below = rows[at + 1];
   const units = below && isUnitRow(below) ? below : undefined;
-  const above = rows[at - 1]?.line === line - 1 ? rows[at - 1]?.cells : undefined;
   const first = rows[at + (units ? 2 : 1)]?.cells[0] ?? '';
   const hasIndex =
     /^(?:|#|Unnamed: 0)$/.test(header[0] ?? '') && /^\d*$/.test(first) && !timeColumns.includes(0);
   const titles = rows.slice(0, at).map(({ cells }) => /time ?zone\b(.*)/i.exec(cells.join(' '))?.[1] ?? '');
-  const zones = [...timeColumns.flatMap((index) => [header[index], units?.cells[index]]), ...titles];
+  const timeHeadings = timeColumns.flatMap((index) => [header[index] ?? '', units?.cells[index] ?? '']);
   return {
     separator,
     header: { line, cells: header },
     lastHeaderLine: units?.line ?? line,
-    columns: columnsOf(header, above && above.length > 1 ? above : [], units?.cells).slice(hasIndex ? 1 : 0),
+    columns: columnsOf(header, groupRows(guess), units?.cells).slice(hasIndex ? 1 : 0),
     timeColumns,
-    zone: zones.map((text) => zoneIn(text ?? '')).find((zone) => zone !== undefined),
+    zone: [...timeHeadings, ...titles].map(zoneIn).find((zone) => zone !== undefined),
+    dateOrder: dateOrderIn(timeHeadings.join(' ')),
   };
 }

@@ -1,7 +1,7 @@
 import { Refusal } from '../model/errors';
 import type { TimeInput } from '../model/time';
 import type { Value } from '../model/values';
-import { CellReader, type DecimalMark } from './csv-read-cells';
+import { CellReader, type DecimalMark, isNoValue } from './csv-read-cells';
 import { type DateOrder, spellTime } from './csv-read-dates';
 import type { Layout } from './csv-read-layout';
 import type { Row } from './csv-read-rows';
@@ -45,14 +45,14 @@ export class Table {
     readonly layout: Layout,
     private readonly options: TableOptions = {},
   ) {
-    this.times = new TimeReader(options.dateOrder);
+    this.times = new TimeReader(options.dateOrder, layout.dateOrder);
     this.readers = layout.columns
       .filter(({ index }) => !layout.timeColumns.includes(index) && index !== options.deviceColumn)
       .map((column) => new CellReader(column, options.isFile ?? false));
     this.width = layout.header.cells.findLastIndex((cell) => cell !== '') + 1;
   }
 
-  /** Whether the row is meant as a reading. A title, a comment, a total or the header again is not. */
+  /** Whether the row is meant as a reading. A title, a comment, a total, dashes or the header again is not. */
   isData({ line, cells }: Row): boolean {
     const { header, lastHeaderLine, timeColumns } = this.layout;
     if (line <= lastHeaderLine) return false;
@@ -62,6 +62,7 @@ export class Table {
       if (header.cells.every((cell, index) => cell === (cells[index] ?? ''))) return false;
       throw new Refusal(`Line ${line} starts another table, with other columns. Split the text there.`);
     }
+    if (cells.length > 0 && cells.every(isNoValue)) return false;
     if (!SUMMARY.test(first) && !DECORATION.test(first)) return true;
     return spellTime(timeText(cells, timeColumns)) !== undefined;
   }

@@ -30,7 +30,11 @@ export class TimeReader {
   private serials = 0;
   private smallNumbers = 0;
 
-  constructor(public order?: DateOrder) {}
+  /** `stated` is the header's word. The cells outweigh it, since a spreadsheet may have rewritten them. */
+  constructor(
+    public order?: DateOrder,
+    private readonly stated?: DateOrder,
+  ) {}
 
   observe(text: string, line: number): void {
     const spelling = spellTime(text);
@@ -79,6 +83,8 @@ export class TimeReader {
     if (dmy.proof && mdy.proof) {
       throw ask(`${show(dmy.proof)} has the day first, but ${show(mdy.proof)} has the month first.`);
     }
+    const { stated } = this;
+    if (stated && this.tallies[stated].count >= Math.max(dmy.count, mdy.count, 1)) return stated;
     if (!dmy.proof && !mdy.proof && this.doubt) {
       throw ask(`${show(this.doubt)} could have the day or the month first, and no other row tells which.`);
     }

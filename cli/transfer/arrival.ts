@@ -1,0 +1,105 @@
+import { type Bucket, type SensorstackClient, SensorstackError } from '../../client';
+import { mapConcurrently } from '../../lambdas/model/concurrency';
+import { flatten } from '../../lambdas/model/fields';
+import type { Fields } from '../../lambdas/model/reading';
+import { numberOf, type ValueObject } from '../../lambdas/model/values';
+import { DAY } from '../../lambdas/model/zones';
+import type { Session } from './session';
+
+const POLL_MS = 500;
+const PATIENCE_MS = 30_000;
+const FIELDS_WATCHED = 50;
+
+class Totals {
+  readonly fields = new Map<string, { count: number; sum: number; size: number }>();
+
+  add(fields: Fields): void {
+    for (const [path, value] of flatten(fields)) {
+      const number = numberOf(value);
+      if (number === undefined || (this.fields.size === FIELDS_WATCHED && !this.fields.has(path))) continue;
+      const { count = 0, sum = 0, size = 0 } = this.fields.get(path) ?? {};
+      this.fields.set(path, { count: count + 1, sum: sum + number, size: size + Math.abs(number) });
+    }
+  }
+}
+
+/** What was stored for one device, enough to tell when its summaries, which trail the writes, have it too. */
+export class Arrival {
+  private readonly totals = new Totals();
+  private first = Infinity;
+  private last = -Infinity;
+  private lastSent = 0;
+  /** Rows that merged into an earlier one. */
+  repeats = 0;
+
+  constructor(private readonly device: string) {}
+
+  add(time: number, fields: Fields): void {
+    if (fields.size === 0) return;
+    this.totals.add(fields);
+    this.first = Math.min(this.first, time);
+    this.last = Math.max(this.last, time);
+    this.lastSent = time;
+  }
+
+  async shows(client: SensorstackClient): Promise<boolean> {
+    if (this.first === Infinity) return true;
+    try {
+      if (this.totals.fields.size > 0) return await this.showsInSeries(client);
+      const { latest } = await client.devices.get(this.device);
+      return Object.values(latest).some(({ time }) => Date.parse(time) >= Math.min(this.last, Date.now()));
+    } catch (error) {
+      // A new device too is derived from its readings.
+      if (error instanceof SensorstackError && error.status === 404) return false;
+      throw error;
+    }
+  }
+
+  private async showsInSeries(client: SensorstackClient): Promise<boolean> {
+    const range = { from: new Date(this.first), to: new Date(this.last + 1) };
+    const { buckets, warning } = await client.devices.series(this.device, { ...range, every: 'all' });
+    for (const [path, { count }] of this.totals.fields) {
+      // A field past the device's limit never shows, and the series warns of that.
+      const shown = buckets[0]?.fields[path]?.count ?? (warning ? Infinity : 0);
+      if (shown < count - this.repeats) return false;
+    }
+    // Counts do not tell new values from those that they replaced, or from readings that were there before.
+    const to = Math.max(Math.min(this.lastSent + 2 * DAY, Date.now()), this.lastSent + 1);
+    const around = { from: new Date(this.lastSent - 2 * DAY), to: new Date(to) };
+    const days = await client.devices.series(this.device, { ...around, every: '1d' });
+    const day = days.buckets.findLast(({ start }) => Date.parse(start) <= this.lastSent);
+    return !day || this.agreesWithReadings(client, day, Math.min(Date.parse(day.end), to));
+  }
+
+  private async agreesWithReadings(client: SensorstackClient, day: Bucket, to: number): Promise<boolean> {
+    const totals = new Totals();
+    for await (const { fields } of client.readings.all(this.device, { from: day.start, to: new Date(to) }))
+      totals.add(new Map(Object.entries(fields as ValueObject)));
+    return Object.entries(day.fields).every(([path, { count, sum }]) => {
+      const raw = totals.fields.get(path);
+      return !raw || (raw.count === count && !(Math.abs(raw.sum - sum) > raw.size * 1e-11));
+    });
+  }
+}
+
+/** Returns false if some history did not show within half a minute. */
+export async function awaitSummaries(
+  { client, sleep }: Session,
+  arrivals: readonly Arrival[],
+  onWait: () => void,
+): Promise<boolean> {
+  const deadline = Date.now() + PATIENCE_MS;
+  let waiting = arrivals;
+  for (let slept = 0; slept < PATIENCE_MS && Date.now() < deadline; slept += POLL_MS) {
+    onWait();
+    const shown = await mapConcurrently(
+      waiting,
+      8,
+      async (one) => Date.now() < deadline && one.shows(client),
+    );
+    waiting = waiting.filter((_, index) => !shown[index]);
+    if (waiting.length === 0) return true;
+    await sleep(POLL_MS);
+  }
+  return false;
+}
