@@ -10,8 +10,10 @@ import { queryReadings } from '../store/reading-queries';
 import { getSettings, SETTINGS_KIND } from '../store/settings';
 import { getPurge, markDeleted, schedulePurge } from '../store/settings-writes';
 import { deleteSummary, firstSummaryKeys, hourOfKey, type Life } from '../store/summaries';
+import { purgeAlerts } from './alerts/purge';
 import { CONFLICT, untilNoConflict } from './conflicts';
 import type { BaseContext, Context } from './context';
+import { purgeStatus } from './status-purge';
 import { changeHead } from './summaries/change-head';
 import type { Job } from './sweep';
 
@@ -92,6 +94,8 @@ export const purgeJob: Job = {
     const head = await changeHead(context, ref);
     await removeFromDirectory(context.db, ref, life.clearedAt);
     await purgeFieldSettings(context.db, life);
+    await purgeAlerts(context, life);
+    if (!(await purgeStatus(context, life, deadline))) return;
     if (!(await purgeDays(context, life, head.open.keys(), deadline))) return;
     for (const ended of purge.lives) if (!(await purgeLife(context, life, ended, deadline))) return;
     await schedulePurge(context.db, ref, purge, isLastPass ? undefined : drained);

@@ -10,6 +10,8 @@ import { snapshotOf, type Subject } from './summaries/snapshot';
 export interface Latest {
   /** The time of the newest reading, or its arrival if it was dated ahead. */
   readonly lastSeen?: number;
+  /** That reading's own time and arrival. */
+  readonly newest?: Sighting;
   /** By field. A long value has its time only. */
   readonly fields: ReadonlyMap<string, Sighting>;
 }
@@ -68,5 +70,5 @@ export async function latestOf(
     if (sighting) fields.set(path, sighting);
   }
   const newest = latest(null);
-  return { fields, lastSeen: newest && Math.min(newest.time, newest.created) };
+  return { fields, newest, lastSeen: newest && Math.min(newest.time, newest.created) };
 }

@@ -85,6 +85,11 @@ export function deviceEntries(db: Database, { tenant, device }: DeviceRef, range
   return acrossStates(db, { key: joinKey(tenant, device) }, range);
 }
 
+/** A device's whole log, a page at a time and in no useful order. */
+export function storedEntries(db: Database, { tenant, device }: DeviceRef): AsyncGenerator<Entry[]> {
+  return db.query<Entry>('status', descending({ key: joinKey(tenant, device) }, SPACE, LAST_CHARACTER, 1000));
+}
+
 export function operatorEntries(db: Database, tenant: string, operator: string, range: EntryRange): Entries {
   return timeRange(db, { key: joinKey(tenant, operator), index: 'operator' }, [], range);
 }

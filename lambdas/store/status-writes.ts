@@ -93,3 +93,16 @@ export async function changeEntry(
   });
   return item && entryOfItem(item as Entry);
 }
+
+/** Removes an entry that a deleted device left, unless a new one has taken its place. */
+export async function purgeEntry(
+  db: Database,
+  tenant: string,
+  id: EntryId,
+  clearedAt: number,
+): Promise<void> {
+  await db.delete('status', entryKey(tenant, id), {
+    ConditionExpression: 'created <= :clearedAt',
+    ExpressionAttributeValues: { ':clearedAt': clearedAt },
+  });
+}

@@ -1,0 +1,28 @@
+import { formatTime } from '../time';
+import type { Alert, AlertEvent, Notice } from './alert';
+import type { Message } from './channel';
+import { messageId } from './outbox';
+
+/** It is made of the notice alone, so a retry sends the same bytes. */
+export function messageOf(tenant: string, { rule, device }: Alert, notice: Notice): Message {
+  const { text, alert, unit, operator, escalatedTo, reason } = notice;
+  return {
+    id: messageId(notice),
+    // No channel is ever owed an acknowledgement.
+    event: notice.event as AlertEvent,
+    rule,
+    device,
+    field: notice.field ?? null,
+    value: notice.value ?? null,
+    time: formatTime(notice.time),
+    text,
+    tenant,
+    alert,
+    unit,
+    since: formatTime(notice.since),
+    state: notice.entry.state,
+    operator,
+    escalatedTo,
+    reason,
+  };
+}

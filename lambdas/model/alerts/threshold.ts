@@ -1,0 +1,91 @@
+import { HOUR, type Interval } from '../zones';
+import { type Alert, unlogged } from './alert';
+import { breaches, clears, conditionOf, lengthOf, type Rule } from './rule';
+import { advance, inRuleOrder, isLive, isPast, LIVE_WINDOW, type Sample, timeOf } from './samples';
+import { problemText } from './text';
+import { close, fire, resolve, type Scene } from './transitions';
+
+/** A stream keeps a record for a day. One that is replayed later than this wakes nobody. */
+export const REPLAY_WINDOW = 25 * HOUR;
+
+/** Bounds an alert's item. The changes beyond it are made once these are in the log. */
+export const MAX_UNLOGGED = 50;
+
+/** Whether a sample from the stream is a reason to read the device's readings again. Most are not. */
+export function couldChange(alert: Alert | undefined, rule: Rule, sample: Sample): boolean {
+  if (!isLive(sample) || sample.created < rule.since || !isPast(alert?.mark, sample)) return false;
+  if (alert?.firing) return clears(rule, sample.value);
+  if (alert?.pendingSince === undefined) return breaches(rule, sample.value);
+  const held = timeOf(sample) - alert.pendingSince;
+  return !breaches(rule, sample.value) || held < 0 || held >= lengthOf(rule.for);
+}
+
+/** The times of the readings that decide what happened around `anchor`. It takes in those dated ahead. */
+export function rereadRange(alert: Alert, rule: Rule, anchor: number): Interval {
+  const recent = Math.min(anchor - LIVE_WINDOW - lengthOf(rule.for), alert.pendingSince ?? Infinity);
+  return { start: Math.max(recent, (alert.mark?.time ?? 0) + 1), end: Infinity };
+}
+
+/** Makes every change that the samples past the alert's mark call for. The same samples again make none. */
+export function applySamples(
+  before: Alert,
+  rule: Rule,
+  scene: Scene,
+  samples: readonly Sample[],
+  unit: string | undefined,
+): Alert {
+  const { now } = scene;
+  const hold = lengthOf(rule.for);
+  const keepUntil = now + REPLAY_WINDOW + 2 * LIVE_WINDOW + hold;
+  let alert: Alert = { ...before, pendingSince: undefined, reviewAt: undefined };
+  let { mark } = before;
+  // An unbroken run of samples that are past the level.
+  let run: { first: Sample; last: Sample } | undefined;
+
+  for (const sample of inRuleOrder(samples)) {
+    if (sample.created < rule.since || !isPast(before.mark, sample)) continue;
+    if (unlogged(alert).length >= MAX_UNLOGGED) return { ...alert, reviewAt: timeOf(sample) };
+    mark = advance(mark, sample);
+    const { value } = sample;
+    const at = timeOf(sample);
+    run = !alert.firing && breaches(rule, value) ? { first: run?.first ?? sample, last: sample } : undefined;
+    if (!isLive(sample)) continue;
+    if (alert.firing && clears(rule, value)) {
+      alert = { ...resolve(alert, scene, at, value, unit), mark, keepUntil };
+    } else if (run && (hold === 0 || at - timeOf(run.first) >= hold)) {
+      alert = { ...fire(alert, rule, scene, at, { since: timeOf(run.first), value, unit }), mark, keepUntil };
+      run = undefined;
+    }
+  }
+  if (!run || !isLive(run.last)) return alert;
+
+  // A sensor that posts only on a change sends nothing more, so the clock completes the hold. It counts from the
+  // arrival, which gives a device that is catching up the time to send the rest.
+  const since = timeOf(run.first);
+  const heldAt = run.first.created + hold;
+  if (now < heldAt)
+    return { ...alert, pendingSince: since, reviewAt: Math.min(heldAt, alert.reviewAt ?? heldAt) };
+  return {
+    ...fire(alert, rule, scene, since + hold, { since, value: run.last.value, unit }),
+    mark,
+    keepUntil,
+  };
+}
+
+/** After its rule's levels were changed, an alert goes on only if the new ones would have it firing too. */
+export function judgeAgain(
+  alert: Alert,
+  rule: Rule,
+  scene: Scene,
+  latest: number | undefined,
+  unit: string | undefined,
+): Alert {
+  const { firing } = alert;
+  if (!firing) return alert;
+  const value = [firing.unit === unit ? firing.value : undefined, latest].find(
+    (each) => each !== undefined && breaches(rule, each),
+  );
+  if (value === undefined || clears(rule, latest ?? value)) return close(alert, scene, 'rule-changed');
+  const judged = { ...firing, value, unit, condition: conditionOf(rule) };
+  return { ...alert, firing: { ...judged, text: problemText(firing.state, scene, rule, judged) } };
+}

@@ -1,0 +1,137 @@
+import { HOUR } from '../zones';
+import type { Alert, Firing, Notice, Reason } from './alert';
+import { conditionOf, kindOf, lengthOf, matches, RESOLVED_STATE, type Rule } from './rule';
+import { closingText, type Facts, problemText, recoveryText, type Subject } from './text';
+
+/** What a change depends on, beside the alert and its rule. */
+export interface Scene extends Subject {
+  readonly now: number;
+  readonly newId: () => string;
+}
+
+function withNotice(
+  alert: Alert,
+  firing: Firing,
+  now: number,
+  notice: Pick<Notice, 'event' | 'time'> & Partial<Notice>,
+): Alert {
+  const { id, field, value, unit, since, text, state, time, operator } = firing;
+  const number = alert.noticeCount + 1;
+  const defaults = { alert: id, field, value, unit, since, text, operator, entry: { state, time } };
+  const created = Math.max(now, alert.clearedAt + 1);
+  return {
+    ...alert,
+    noticeCount: number,
+    notices: [...alert.notices, { ...defaults, number, created, ...notice }],
+  };
+}
+
+/** Each entry gets a later time than the one before it, so that the log shows changes in their order. */
+const entryTime = ({ changedAt = 0 }: Alert, time: number): number => Math.max(time, changedAt + 1);
+
+export function fire(alert: Alert, rule: Rule, scene: Scene, at: number, facts: Facts): Alert {
+  const time = entryTime(alert, at);
+  const firing: Firing = {
+    ...facts,
+    id: scene.newId(),
+    kind: kindOf(rule),
+    field: rule.field,
+    condition: conditionOf(rule),
+    state: rule.state,
+    time,
+    text: problemText(rule.state, scene, rule, facts),
+    operator: rule.operator,
+    firedAt: scene.now,
+  };
+  // Another function may just have passed over a reading by the old state, so a sweep looks again.
+  const fired = { ...alert, firing, changedAt: time, notify: rule.notify, reviewAt: scene.now };
+  return withNotice(fired, firing, scene.now, { event: 'firing', time });
+}
+
+function end(alert: Alert, now: number, at: number, notice: Partial<Notice>): Alert {
+  if (!alert.firing) return alert;
+  const time = entryTime(alert, at);
+  // `changedAt` has to last, in case it fires again at once.
+  const keepUntil = Math.max(alert.keepUntil ?? 0, now + HOUR);
+  const ended = { ...alert, firing: undefined, changedAt: time, reviewAt: now, keepUntil };
+  const entry = { state: RESOLVED_STATE, time };
+  return withNotice(ended, alert.firing, now, { event: 'resolved', time, entry, ...notice });
+}
+
+/** The device has recovered. */
+export function resolve(alert: Alert, scene: Scene, at: number, value?: number, unit?: string): Alert {
+  const text = recoveryText(scene, alert.rule, alert.firing?.field, { since: at, value, unit });
+  return end(alert, scene.now, at, { text, value, unit });
+}
+
+export function close(alert: Alert, scene: Scene, reason: Reason): Alert {
+  const text = closingText(scene, alert.rule, reason);
+  return end(alert, scene.now, scene.now, { text, reason, value: undefined });
+}
+
+/** Why a firing alert has no ground any more, if it has none. */
+export function lostGround(alert: Alert, rule: Rule | undefined, clearedAt: number): Reason | undefined {
+  if (alert.clearedAt < clearedAt) return 'device-deleted';
+  if (!rule) return 'rule-deleted';
+  const { firing } = alert;
+  const isSameKind = !firing || (firing.kind === kindOf(rule) && firing.field === rule.field);
+  return isSameKind && matches(rule.device, alert.device) ? undefined : 'rule-changed';
+}
+
+/** Starts over for a device that was deleted. Receivers hear that the alert ended, but its log is gone. */
+export function forgetDevice(alert: Alert, scene: Scene, clearedAt: number): Alert {
+  const { device, rule, notify, noticeCount, notices, deliveries } = close(alert, scene, 'device-deleted');
+  const dated = notices.map((notice) => ({ ...notice, created: Math.min(notice.created, clearedAt) }));
+  return { device, rule, clearedAt, notify, noticeCount, notices: dated, deliveries };
+}
+
+function reminderTimes(firing: Firing, rule: Rule): { repeat: number; escalate: number } {
+  const isOpen = firing.acknowledgedBy === undefined;
+  const repeats = isOpen && rule.repeatEvery !== undefined;
+  const escalates = isOpen && rule.escalateTo !== undefined && firing.escalatedTo === undefined;
+  return {
+    repeat: repeats ? (firing.repeatedAt ?? firing.firedAt) + lengthOf(rule.repeatEvery) : Infinity,
+    escalate: escalates ? firing.firedAt + lengthOf(rule.escalateAfter) : Infinity,
+  };
+}
+
+/** Follows the rule as it is now: its channels, and when it next repeats or escalates. */
+export function schedule(alert: Alert, rule: Rule): Alert {
+  if (!alert.firing) return alert;
+  const next = Math.min(...Object.values(reminderTimes(alert.firing, rule)));
+  const remindAt = Number.isFinite(next) ? next : undefined;
+  return { ...alert, notify: rule.notify, firing: { ...alert.firing, remindAt } };
+}
+
+/** Escalates or repeats, if that is due. An escalation also serves as a repeat that is due with it. */
+export function remind(alert: Alert, rule: Rule, scene: Scene, value: number | undefined): Alert {
+  if (!alert.firing) return alert;
+  const { now } = scene;
+  const { repeat, escalate } = reminderTimes(alert.firing, rule);
+  if (Math.min(repeat, escalate) > now) return alert;
+  const escalates = escalate <= now;
+  const firing = {
+    ...alert.firing,
+    repeatedAt: repeat <= now ? now : alert.firing.repeatedAt,
+    escalatedTo: escalates ? rule.escalateTo : alert.firing.escalatedTo,
+  };
+  const label = escalates ? `Escalated to ${rule.escalateTo}` : `Still ${firing.state}`;
+  return withNotice({ ...alert, firing }, firing, now, {
+    event: escalates ? 'escalated' : 'repeated',
+    time: now,
+    value,
+    text: problemText(label, scene, rule, { ...firing, value }),
+    escalatedTo: firing.escalatedTo,
+  });
+}
+
+/** The first person to acknowledge stays on record. */
+export function acknowledge(alert: Alert, operator: string, now: number): Alert {
+  if (!alert.firing || alert.firing.acknowledgedBy !== undefined) return alert;
+  const firing = { ...alert.firing, acknowledgedBy: operator, remindAt: undefined };
+  return withNotice({ ...alert, firing }, firing, now, {
+    event: 'acknowledged',
+    time: now,
+    acknowledgedBy: operator,
+  });
+}

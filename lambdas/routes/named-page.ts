@@ -1,0 +1,11 @@
+import { CursorName, decodeCursor, encodeCursor } from './paging';
+
+/** A page of rules or channels. `readFrom` gives all of them after a name: a tenant's fit one reply. */
+export async function namedPage<T extends { name: string }>(
+  { limit, cursor }: { limit: number; cursor?: string },
+  readFrom: (after: string | undefined) => Promise<T[]>,
+): Promise<{ items: T[]; next: string | null }> {
+  const found = await readFrom(decodeCursor(CursorName, cursor));
+  const items = found.slice(0, limit);
+  return { items, next: encodeCursor(found.length > limit ? items.at(-1)?.name : undefined) };
+}

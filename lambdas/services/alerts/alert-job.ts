@@ -1,0 +1,54 @@
+import { type Alert, isReviewDue } from '../../model/alerts/alert';
+import { mapConcurrently } from '../../model/concurrency';
+import { ALERT_KIND, alertKey, getAlert, tenantOfKey } from '../../store/alerts/alerts';
+import type { ItemKey } from '../../store/due';
+import type { Context } from '../context';
+import type { Job } from '../sweep';
+import type { AlertRef } from './change-alert';
+import { deliver } from './deliver';
+import { inLane } from './lanes';
+import { logNotices } from './log-notices';
+import { reviewAlert } from './review';
+
+const refOf = (key: ItemKey, { device, rule }: Alert): AlertRef => ({
+  tenant: tenantOfKey(key),
+  device,
+  rule,
+});
+
+async function reviewAndLog(context: Context, key: ItemKey, deadline: number): Promise<Alert | undefined> {
+  let alert = context.clock.now() < deadline ? (await getAlert(context.db, key))?.alert : undefined;
+  if (!alert) return undefined;
+  const ref = refOf(key, alert);
+  if (isReviewDue(alert, context.clock.now()))
+    ({ alert } = await reviewAlert(context, ref, { isSweep: true }));
+  return logNotices(context, ref, alert);
+}
+
+/** Reviews an alert, logs its changes and sends them. */
+export const alertJob: Job = {
+  kind: ALERT_KIND,
+  // The lanes are the limit: one for the tables, and one for each channel, so that a slow one delays only itself.
+  concurrency: Infinity,
+  async run(context, key, deadline) {
+    for (let isDue = true; isDue;) {
+      const alert = await inLane(context, [ALERT_KIND], 16, () => reviewAndLog(context, key, deadline));
+      if (!alert) return;
+      const now = context.clock.now();
+      const due = alert.deliveries.filter(({ at }) => at <= now);
+      await mapConcurrently(due, Infinity, ({ channel }) =>
+        deliver(context, refOf(key, alert), channel, deadline),
+      );
+      isDue = (alert.reviewAt ?? Infinity) <= now;
+    }
+  },
+};
+
+/** For an alert that this sweep has changed itself, and so did not find due. */
+export function attendTo(
+  context: Context,
+  { tenant, device, rule }: AlertRef,
+  deadline: number,
+): Promise<void> {
+  return alertJob.run(context, alertKey(tenant, device, rule), deadline);
+}

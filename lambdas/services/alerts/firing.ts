@@ -1,0 +1,62 @@
+import type { Alert, Firing } from '../../model/alerts/alert';
+import { acknowledge, lostGround } from '../../model/alerts/transitions';
+import { mapConcurrently } from '../../model/concurrency';
+import { quote, Refusal } from '../../model/errors';
+import { type AlertQuery, getAlert, keyOfAlertId, queryAlerts } from '../../store/alerts/alerts';
+import { allRules } from '../../store/alerts/rules';
+import type { BaseContext, Context } from '../context';
+import { deletionTimes } from '../deletions';
+import { changeAlert } from './change-alert';
+
+export type FiringAlert = Alert & { readonly firing: Firing };
+
+const isFiring = (alert: Alert): alert is FiringAlert => alert.firing !== undefined;
+
+/** Up to `limit` alerts, and where the next page starts. One whose rule or device is gone is left out at once. */
+export async function listFiring(
+  context: BaseContext,
+  tenant: string,
+  query: Omit<AlertQuery, 'pageSize'>,
+  limit: number,
+): Promise<{ alerts: FiringAlert[]; after?: string }> {
+  const clearedAt = deletionTimes(context, tenant);
+  let rules: ReturnType<typeof allRules> | undefined;
+  const found: { alert: FiringAlert; after: string }[] = [];
+  for await (const page of queryAlerts(context.db, tenant, {
+    ...query,
+    pageSize: Math.max(limit + 1, 100),
+  })) {
+    const shown = await mapConcurrently(page, 16, async ({ key, alert }) => {
+      if (!isFiring(alert)) return [];
+      const rule = (await (rules ??= allRules(context.db, tenant))).find(({ name }) => name === alert.rule);
+      return lostGround(alert, rule, await clearedAt(alert.device)) ? [] : [{ alert, after: key.sk }];
+    });
+    if (found.push(...shown.flat()) > limit) break;
+  }
+  return {
+    alerts: found.slice(0, limit).map(({ alert }) => alert),
+    after: found.length > limit ? found[limit - 1]?.after : undefined,
+  };
+}
+
+export async function acknowledgeAlert(
+  context: Context,
+  tenant: string,
+  id: string,
+  operator: string,
+): Promise<FiringAlert> {
+  const found = (await getAlert(context.db, keyOfAlertId(tenant, id)))?.alert;
+  const alert =
+    found &&
+    (await changeAlert(context, { tenant, device: found.device, rule: found.rule }, (stored) =>
+      stored.firing?.id === id ? acknowledge(stored, operator, context.clock.now()) : stored,
+    ));
+  if (!alert || !isFiring(alert) || alert.firing.id !== id) {
+    throw new Refusal(
+      `No alert with the id ${quote(id)} is firing: it may have resolved. GET /v1/alerts lists those that are.`,
+      404,
+    );
+  }
+  await context.wakeSweep();
+  return alert;
+}

@@ -1,0 +1,74 @@
+import { matches, prefixOf, type RuleSpec } from '../../model/alerts/rule';
+import { quote } from '../../model/errors';
+import { conversion } from '../../model/units';
+import { allChannels } from '../../store/alerts/channels';
+import { queryDeviceIds } from '../../store/directory';
+import { getManyFieldSettings } from '../../store/field-settings';
+import type { BaseContext } from '../context';
+import type { Device } from '../device-view';
+import { loadDevices } from '../devices';
+import { FieldCatalog } from '../field-info';
+
+// A request looks no further than this, and says nothing of a fleet that it has not seen whole.
+const MAX_IDS = 5000;
+const MAX_DEVICES = 100;
+
+async function channelWarnings({ db }: BaseContext, tenant: string, { notify }: RuleSpec): Promise<string[]> {
+  const names = (await allChannels(db, tenant)).map(({ name }) => name);
+  const missing = notify?.filter((name) => !names.includes(name)) ?? [];
+  if (missing.length > 0)
+    return [`There is no channel ${missing.map((name) => quote(name)).join(' or ')} yet.`];
+  return (notify ?? names).length > 0 ? [] : ['It has no channel to notify, so its alerts are only logged.'];
+}
+
+async function unitWarnings(
+  { db }: BaseContext,
+  devices: Device[],
+  field: string,
+  unit: string,
+): Promise<string[]> {
+  const settingsOf = await getManyFieldSettings(
+    db,
+    devices.map(({ ref }) => ref),
+  );
+  for (const device of devices) {
+    const own = new FieldCatalog(device.head, settingsOf(device)).info(field).unit;
+    const subject = `${quote(field)} of ${quote(device.ref.device)}`;
+    if (own === undefined)
+      return [`${subject} has no unit, so its values are taken to be in ${quote(unit)}.`];
+    if (!conversion(own, unit)) {
+      return [
+        `${subject} is in ${quote(own)}, which does not convert to ${quote(unit)}, so its values are compared as they are.`,
+      ];
+    }
+  }
+  return [];
+}
+
+async function deviceWarnings(context: BaseContext, tenant: string, rule: RuleSpec): Promise<string[]> {
+  const { device: pattern, field, unit } = rule;
+  const found = await queryDeviceIds(context.db, tenant, { prefix: prefixOf(pattern), limit: MAX_IDS });
+  const ids = found.filter((id) => matches(pattern, id));
+  const isWhole = found.length < MAX_IDS && ids.length <= MAX_DEVICES;
+  const devices = await loadDevices(context, tenant, ids.slice(0, MAX_DEVICES));
+  if (isWhole && devices.length === 0) return [`No device matches ${quote(pattern)} yet.`];
+  if (field === undefined) return [];
+  const senders = devices.filter(({ head }) => head.fields.has(field));
+  if (isWhole && senders.length === 0) {
+    return [`No device that matches ${quote(pattern)} has sent the field ${quote(field)} yet.`];
+  }
+  return unit === undefined ? [] : unitWarnings(context, senders, field, unit);
+}
+
+/** Why a rule may not do what its owner hopes. It is saved all the same, since the rest may still come. */
+export async function ruleWarning(
+  context: BaseContext,
+  tenant: string,
+  rule: RuleSpec,
+): Promise<string | undefined> {
+  const warnings = await Promise.all([
+    deviceWarnings(context, tenant, rule),
+    channelWarnings(context, tenant, rule),
+  ]);
+  return warnings.flat().join(' ') || undefined;
+}

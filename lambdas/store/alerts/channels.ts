@@ -1,0 +1,50 @@
+import type { Channel, ChannelHealth, Target } from '../../model/alerts/channel';
+import type { Database } from '../database';
+import { namedKey, queryNamed } from './named';
+import { ifVersion, newVersion } from '../versions';
+
+export async function putChannel(
+  db: Database,
+  tenant: string,
+  name: string,
+  target: Target,
+): Promise<Channel> {
+  const channel = { name, target, version: newVersion() };
+  await db.put('catalog', { ...channel, ...namedKey(tenant, 'channel', name) });
+  return channel;
+}
+
+export function getChannel(db: Database, tenant: string, name: string): Promise<Channel | undefined> {
+  return db.get<Channel>('catalog', namedKey(tenant, 'channel', name));
+}
+
+export async function allChannels(db: Database, tenant: string, after?: string): Promise<Channel[]> {
+  const channels: Channel[] = [];
+  for await (const channel of queryNamed<Channel>(db, tenant, 'channel', after)) channels.push(channel);
+  return channels;
+}
+
+export async function deleteChannel(db: Database, tenant: string, name: string): Promise<void> {
+  await db.delete('catalog', namedKey(tenant, 'channel', name));
+}
+
+/** Sets what is given, but adds `givenUp`. It does nothing if the channel was saved or deleted since. */
+export async function noteHealth(
+  db: Database,
+  tenant: string,
+  { name, version }: Channel,
+  { givenUp = 0, ...health }: ChannelHealth,
+): Promise<void> {
+  const given = Object.entries(health).filter(([, value]) => value !== undefined);
+  const condition = ifVersion(version);
+  await db.update('catalog', namedKey(tenant, 'channel', name), {
+    UpdateExpression: `SET ${given.map(([key]) => `#${key} = :${key}`).join()} ADD givenUp :givenUp`,
+    ConditionExpression: condition.ConditionExpression,
+    ExpressionAttributeNames: Object.fromEntries(given.map(([key]) => [`#${key}`, key])),
+    ExpressionAttributeValues: {
+      ...condition.ExpressionAttributeValues,
+      ...Object.fromEntries(given.map(([key, value]) => [`:${key}`, value])),
+      ':givenUp': givenUp,
+    },
+  });
+}

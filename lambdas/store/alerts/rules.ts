@@ -1,0 +1,78 @@
+import type { Rule } from '../../model/alerts/rule';
+import type { Database } from '../database';
+import { dueAttributes, type ItemKey } from '../due';
+import { joinKey } from '../tables';
+import { namedKey, queryNamed } from './named';
+import { ifVersion, newVersion } from '../versions';
+
+export const RULE_KIND = 'rule';
+
+/** A rule's item. After a save or a deletion it is due, until a sweep has brought its alerts in line. */
+export interface RuleRecord {
+  readonly tenant: string;
+  readonly name: string;
+  /** Nothing if it was deleted. */
+  readonly rule?: Rule;
+  readonly version?: string;
+  readonly dueAt?: number;
+  /** The last device that the sweep has been through. */
+  readonly after?: string;
+}
+
+// JSON text, since a level may be a number that DynamoDB's own cannot hold.
+type RuleItem = Omit<RuleRecord, 'rule'> & { readonly json?: string };
+
+function recordOf({ tenant, name, json, version, dueAt, after }: RuleItem): RuleRecord {
+  return {
+    tenant,
+    name,
+    version,
+    dueAt,
+    after,
+    rule: json === undefined ? undefined : (JSON.parse(json) as Rule),
+  };
+}
+
+export const ruleKey = (tenant: string, name: string): ItemKey => namedKey(tenant, RULE_KIND, name);
+
+export async function getRuleRecord(db: Database, key: ItemKey): Promise<RuleRecord | undefined> {
+  const item = await db.get<RuleItem>('catalog', { ...key });
+  return item && recordOf(item);
+}
+
+export async function getRule(db: Database, tenant: string, name: string): Promise<Rule | undefined> {
+  return (await getRuleRecord(db, ruleKey(tenant, name)))?.rule;
+}
+
+export async function allRules(db: Database, tenant: string, after?: string): Promise<Rule[]> {
+  const rules: Rule[] = [];
+  for await (const item of queryNamed<RuleItem>(db, tenant, RULE_KIND, after)) {
+    const { rule } = recordOf(item);
+    if (rule) rules.push(rule);
+  }
+  return rules;
+}
+
+/** With `version`, it writes only over that one. A deleted rule that is not due leaves no item. */
+export async function putRuleRecord(db: Database, shards: number, record: RuleRecord): Promise<void> {
+  const { tenant, name, rule, version, dueAt, after } = record;
+  const key = ruleKey(tenant, name);
+  const condition = version === undefined ? {} : ifVersion(version);
+  const item = { tenant, name, after, json: rule && JSON.stringify(rule), version: newVersion() };
+  if (!rule && dueAt === undefined) await db.delete('catalog', { ...key }, condition);
+  else await db.put('catalog', { ...item, ...key, ...dueAttributes(shards, key.pk, dueAt) }, condition);
+}
+
+const versionKey = (tenant: string): Record<string, string> => ({
+  pk: joinKey('config', tenant),
+  sk: 'rules',
+});
+
+/** Changes whenever one of the tenant's rules does. It costs half a read unit, however many there are. */
+export async function getRulesVersion(db: Database, tenant: string): Promise<string | undefined> {
+  return (await db.get<{ version: string }>('catalog', versionKey(tenant), { consistent: false }))?.version;
+}
+
+export async function changeRulesVersion(db: Database, tenant: string): Promise<void> {
+  await db.put('catalog', { ...versionKey(tenant), version: newVersion() });
+}
