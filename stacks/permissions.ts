@@ -38,14 +38,18 @@ export const PERMISSIONS: Readonly<Record<FunctionId, Permissions>> = {
   derive: {
     tables: [
       { table: 'readings', actions: ['Query'] },
-      { table: 'catalog', actions: ['GetItem', 'PutItem', 'Query', 'UpdateItem'] },
+      { table: 'catalog', actions: ['BatchGetItem', 'GetItem', 'PutItem', 'Query', 'UpdateItem'] },
     ],
   },
   sweep: {
     tables: [
       { table: 'readings', actions: ['DeleteItem', 'Query'] },
-      { table: 'catalog', actions: ['DeleteItem', 'GetItem', 'PutItem', 'Query', 'UpdateItem'] },
+      {
+        table: 'catalog',
+        actions: ['BatchGetItem', 'DeleteItem', 'GetItem', 'PutItem', 'Query', 'UpdateItem'],
+      },
       { table: 'catalog', actions: ['Query'], indexes: ['due'] },
+      { table: 'status', actions: ['DeleteItem', 'Query'] },
     ],
   },
 };
