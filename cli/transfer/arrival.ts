@@ -1,6 +1,7 @@
 import { type Bucket, type SensorstackClient, SensorstackError } from '../../client';
 import { mapConcurrently } from '../../lambdas/model/concurrency';
 import { flatten } from '../../lambdas/model/fields';
+import { EARLIEST } from '../../lambdas/model/range';
 import type { Fields } from '../../lambdas/model/reading';
 import { numberOf, type ValueObject } from '../../lambdas/model/values';
 import { DAY } from '../../lambdas/model/zones';
@@ -45,14 +46,21 @@ export class Arrival {
   async shows(client: SensorstackClient): Promise<boolean> {
     if (this.first === Infinity) return true;
     try {
-      if (this.totals.fields.size > 0) return await this.showsInSeries(client);
-      const { latest } = await client.devices.get(this.device);
-      return Object.values(latest).some(({ time }) => Date.parse(time) >= Math.min(this.last, Date.now()));
+      return await (this.totals.fields.size > 0 ? this.showsInSeries(client) : this.showsInLists(client));
     } catch (error) {
       // A new device too is derived from its readings.
       if (error instanceof SensorstackError && error.status === 404) return false;
       throw error;
     }
+  }
+
+  /** Text is in no series, but a list of all time finds its way to it through the summaries. */
+  private async showsInLists({ readings }: SensorstackClient): Promise<boolean> {
+    const end = async (order: 'asc' | 'desc'): Promise<number> => {
+      const page = await readings.list(this.device, { from: new Date(EARLIEST), order, limit: 1 });
+      return Date.parse(page.readings[0]?.time ?? '');
+    };
+    return (await end('asc')) <= this.first && (await end('desc')) >= this.last;
   }
 
   private async showsInSeries(client: SensorstackClient): Promise<boolean> {

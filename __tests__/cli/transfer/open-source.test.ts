@@ -1,0 +1,195 @@
+import { readFile } from '../../support/transfer';
+
+const lines = (...texts: string[]) => `${texts.join('\r\n')}\r\n`;
+
+describe('a table reads the same however it was saved', () => {
+  const clean = 'time,Temp (°C),note\n2024-03-13 07:00,-1234.5,café\n2024-03-14 19:30,0.25,"a, b"\n';
+  const utf16 = Buffer.from(`\ufeff${clean}`, 'utf16le');
+  test.each<[string, string | Buffer]>([
+    ['with a BOM and CRLF', `\ufeff${clean.replaceAll('\n', '\r\n')}`],
+    ['with CR alone', clean.replaceAll('\n', '\r')],
+    ['in UTF-16', utf16],
+    ['in big-endian UTF-16 without a BOM', Buffer.from(utf16).swap16().subarray(2)],
+    ['in Windows-1252', Buffer.from(clean, 'latin1')],
+    ['under title rows', `Cold room, 2024\nExported:,2024-04-01\n\n${clean}`],
+    ['under a title that is set in', `,Cold room,\n${clean}`],
+    ['with empty rows, dashes and a total', `${clean.replace('\n', '\n,-,-\n,,\n\n')}Total,-1234.25,\n`],
+    ['with its header again', clean.replace('café\n', 'café\ntime,Temp (°C),note\n')],
+    [
+      'with an unnamed index',
+      lines(',time,Temp (°C),note', '0,2024-03-13 07:00,-1234.5,café', '1,2024-03-14 19:30,0.25,"a, b"'),
+    ],
+    [
+      'by German Excel',
+      lines(
+        'sep=;',
+        'Datum;Uhrzeit;Temp [°C];note',
+        '13.03.2024;07:00;-1.234,5;café',
+        '14.03.2024;19:30;0,25;a, b',
+      ),
+    ],
+    [
+      'by US Excel, with tabs',
+      lines('Date\tTemp °C\tnote', '3/13/24 7:00 AM\t-1,234.5\tcafé', '3/14/24 7:30 PM\t.25\ta, b'),
+    ],
+    [
+      'with bars and a row of units',
+      lines('time|Temp|note', '|°C|', '13 Mar 2024 07:00|−1234.5|café', 'March 14th, 2024 7:30 pm|0.25|a, b'),
+    ],
+    [
+      "with a spreadsheet's day numbers",
+      lines('time,Temp (°C),note', '45364.29166667,-1234.5,café', '45365.8125,0.25,"a, b"'),
+    ],
+    [
+      'with units in the cells',
+      lines(
+        'year,month,day,hour,minute,Temp,note',
+        '2024,3,13,7,0,-1234.5 °C,café',
+        '2024,3,14,19,30,0.25°C,"a, b"',
+      ),
+    ],
+  ])('%s', async (_, file) => {
+    expect(await readFile(file)).toMatchObject({ units: { Temp: '°C' } });
+    expect((await readFile(file)).rows).toEqual([
+      ['2024-03-13T07:00:00', { Temp: -1234.5, note: 'café' }],
+      ['2024-03-14T19:30:00', { Temp: 0.25, note: 'a, b' }],
+    ]);
+  });
+});
+
+describe("other programs' files", () => {
+  test.each<[string, string, unknown[], object?]>([
+    [
+      "an Ecowitt console's card",
+      lines(
+        'Time,Outdoor Temperature(℃),Wind Direction(deg),PM2.5(ug/m3),CH1 Humidity(%)',
+        '2024/9/18 14:25,--.-,259,4.0,--,',
+      ),
+      ['2024-09-18T14:25:00', { 'Wind Direction': 259, 'PM2.5': 4 }],
+      {
+        units: { 'Outdoor Temperature': '°C', 'Wind Direction': '°', 'PM2.5': 'µg/m³', 'CH1 Humidity': '%' },
+      },
+    ],
+    [
+      'a sheet with groups above its headings',
+      lines(
+        ',Outdoor,,Indoor,Rainfall',
+        'Time,Temperature(℃),Humidity(%),Temperature(℃),Daily(mm)',
+        '2024-03-05 00:30,4.5,80,21.0,-',
+      ),
+      [
+        '2024-03-05T00:30:00',
+        { 'Outdoor Temperature': 4.5, 'Outdoor Humidity': 80, 'Indoor Temperature': 21 },
+      ],
+    ],
+    [
+      'Ambient Weather',
+      lines(
+        'Date,Simple Date,Hourly Rain (in/hr),Relative Pressure (inHg)',
+        '2023-11-05T01:55:00-05:00,2023-11-05 01:55,0.012,29.921',
+      ),
+      [
+        '2023-11-05T06:55:00Z',
+        { 'Simple Date': '2023-11-05 01:55', 'Hourly Rain': 0.012, 'Relative Pressure': 29.921 },
+      ],
+      { units: { 'Hourly Rain': 'in/h' } },
+    ],
+    [
+      'ThingSpeak, with the line end that a sketch sent',
+      lines('created_at,entry_id,field1,field2,status', '2024-03-05 07:08:09 UTC,1,"21.6\r\n",nan,'),
+      ['2024-03-05T07:08:09Z', { entry_id: 1, field1: 21.6 }],
+    ],
+    [
+      "ThingSpeak's JSON",
+      '{"channel":{"id":9,"name":"[{","created_at":"2010-12-14T01:20:06Z"},"feeds":[{"created_at":"2024-03-05T07:08:09Z","field1":"242","field2":null}]}',
+      ['2024-03-05T07:08:09Z', { field1: '242' }],
+    ],
+    [
+      "Home Assistant's JSON",
+      '[[{"state":"21.5","last_changed":"2024-03-05T07:00:00+00:00"}],[]]',
+      ['2024-03-05T07:00:00Z', { state: '21.5' }],
+    ],
+    [
+      'HOBOware',
+      lines(
+        '"Plot Title: 1"',
+        '"#","Date Time, GMT-05:00","Temp, °F (LGR S/N: 1, SEN S/N: 1)"',
+        '1,03/13/24 01:00:00 PM,71.064',
+      ),
+      ['2024-03-13T13:00:00', { Temp: 71.064 }],
+      { zone: -5 * 3_600_000, units: { Temp: '°F' } },
+    ],
+    [
+      'WeatherLink',
+      lines('\t\tTemp\tOut', 'Date\tTime\tOut\tHum', '3/13/24\t12:30a\t45.1\t80'),
+      ['2024-03-13T00:30:00', { 'Temp Out': 45.1, 'Out Hum': 80 }],
+    ],
+    [
+      'a heading that spells out the order of the date',
+      lines('Time(DD/MM/YYYY h:mm:ss A),CO2(ppm),t', '03/04/2024 7:05:00 PM,"612","21,5"'),
+      ['2024-04-03T19:05:00', { CO2: 612, t: 21.5 }],
+    ],
+    [
+      'a heading whose order the dates no longer have',
+      lines('Time(DD/MM/YYYY),t', '4/13/2024 7:05,1'),
+      ['2024-04-13T07:05:00', { t: 1 }],
+    ],
+    [
+      'pandas, with the time as its index',
+      lines(',temp,on,gap', '2024-10-27 03:30:00+02:00,1e-07,True,'),
+      ['2024-10-27T01:30:00Z', { temp: 1e-7, on: true }],
+    ],
+    [
+      'pandas, after agg',
+      lines(',temp,temp', ',min,max', 'time,,', '2024-10-27 02:00:00,1.5,2'),
+      ['2024-10-27T02:00:00', { 'temp min': 1.5, 'temp max': 2 }],
+    ],
+  ])('%s', async (_, file, row, more = {}) => {
+    const read = await readFile(file);
+    expect(read.rows).toEqual([row]);
+    expect(read).toMatchObject(more);
+  });
+});
+
+describe('a file that cannot be read one way says why', () => {
+  test.each<[string, RegExp]>([
+    ['time;v\n2024-03-05;1.234', /"1.234" on line 2.*--decimal/],
+    [
+      'time,v\n13/04/2023,1\n04/13/2023,2',
+      /line 2 has the day first.*line 3 has the month first.*--date-order/,
+    ],
+    ['time,v\n24/03/05,1\n24/03/06,2', /year first.*--date-order/],
+    ['2024-03-05 07:00,1\n2024-03-05 08:00,2', /--columns/],
+    ['start,end,v\n2024-03-05 07:00,2024-03-05 08:00,1', /"start", "end".*--time-column/],
+    ['{"at":1709596800,"v":1}', /--time-column/],
+    ['time,a\n2024-03-05,1\ntime,b\n2024-03-06,2', /Line 3 starts another table/],
+    ['{"time":{"0":1709596800000},"v":{"0":1}}', /orient="records"/],
+    ['{"columns":["v"],"index":[1709596800000],"data":[[1]]}', /orient="records"/],
+    ['PK\x03\x04', /workbook.*Save the sheet as CSV/],
+    ['', /nothing in it/],
+  ])('%j', (file, message) => expect(readFile(file)).rejects.toThrow(message));
+
+  test.each<[string, object, number]>([
+    ['time;v\n2024-03-05;1.234', { decimal: 'comma' }, 1234],
+    ['time,v\n24/03/05,1', { dateOrder: 'ymd' }, 1],
+    ['2024-03-05,1', { columns: ['time', 'v'] }, 1],
+    ['{"meta":{"at":"2024-03-05"},"v":1}', { timeColumn: 'meta.at' }, 1],
+    ['time,v,w\n2024-03-05,1', { shortRows: true }, 1],
+  ])('%j is settled by %j', async (file, options, v) => {
+    expect((await readFile(file, options)).rows).toEqual([['2024-03-05T00:00:00', { v }]]);
+  });
+});
+
+test('a word among numbers stays text, with a note of its line', async () => {
+  const { rows, notes } = await readFile('time,v\n2024-03-05,1\n2024-03-06,about 2\n2024-03-07,3');
+  expect([rows[1][1], notes]).toEqual([{ v: 'about 2' }, [expect.stringContaining('"about 2" on line 3')]]);
+});
+
+test.each([
+  ['JSON Lines', '5}\n{"ts":1709596800,"v":1}\n{"ts":1709596860,"v":2', [1, 3]],
+  ['JSON', '[\n {"ts":1709596800,"v":1},\n {"ts":1709596860,"v":2', [3]],
+])('%s that is cut off loses only the broken reading, and names its line', async (_, file, broken) => {
+  const { rows } = await readFile(file);
+  expect(rows.filter(Array.isArray)).toEqual([['2024-03-05T00:00:00Z', { v: 1 }]]);
+  expect(rows.flatMap(({ line }) => line ?? [])).toEqual(broken);
+});

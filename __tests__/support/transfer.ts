@@ -1,0 +1,97 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Writable } from 'node:stream';
+import { type ExportOptions, exportReadings } from '../../cli/transfer/export';
+import { importFile, type ImportOptions } from '../../cli/transfer/import';
+import { Input } from '../../cli/transfer/input';
+import { openSource } from '../../cli/transfer/open-source';
+import type { Session } from '../../cli/transfer/session';
+import type { SourceOptions } from '../../cli/transfer/source';
+import { SensorstackClient } from '../../client';
+import { tempFolder } from './cli';
+import type { TestService } from './service';
+
+const folder = tempFolder();
+let files = 0;
+
+export function fileWith(content: string | Uint8Array) {
+  const path = join(folder, `file-${++files}`);
+  writeFileSync(path, content);
+  return path;
+}
+
+/** How a file is understood, with no service. A time that has no offset has no `Z`. */
+export async function readFile(content: string | Uint8Array, options: SourceOptions = {}) {
+  const input = await Input.open(fileWith(content));
+  try {
+    const source = await openSource(input, 'file', options);
+    const rows: any[] = [];
+    for await (const batch of source.rows()) {
+      for (const row of batch) {
+        if ('problem' in row) rows.push(row);
+        else {
+          const { time, content } = row;
+          const iso = new Date('wall' in time ? time.wall : time.instant).toISOString();
+          rows.push([
+            iso.replace('.000', '').replace('Z', 'wall' in time ? '' : 'Z'),
+            Object.fromEntries(content.fields),
+          ]);
+        }
+      }
+    }
+    const units = Object.fromEntries(
+      source.columns?.flatMap(({ name, unit }) => (unit ? [[name, unit]] : [])) ?? [],
+    );
+    return { rows, units, zone: source.zone, notes: source.notes };
+  } finally {
+    await input.close();
+  }
+}
+
+export interface World {
+  token?: string;
+  /** Sits between the command and the service. */
+  network?: (request: { path: string; body?: string }, send: () => Promise<Response>) => Promise<Response>;
+  /** By default, the stream is delivered while the command sleeps. */
+  sleep?: (milliseconds: number) => Promise<unknown>;
+}
+
+/** The two commands, in this process and on an in-memory service. */
+export function transfersOn(service: TestService, { token = service.owner, network, sleep }: World = {}) {
+  const fetch = (url: any, { method, body }: any) => {
+    const { pathname, search } = new URL(url);
+    const send = async () => {
+      const { text, status } = await service.call(method, pathname + search, { token, body });
+      return new Response(text, { status });
+    };
+    return network ? network({ path: pathname, body }, send) : send();
+  };
+  const client = new SensorstackClient({ url: 'http://service.test', fetch, retries: 0 });
+
+  async function capture(command: (session: Session) => Promise<number | void>) {
+    const output = { stdout: '', stderr: '' };
+    const stdout = new Writable({
+      write(chunk, _, done) {
+        output.stdout += chunk;
+        done();
+      },
+    });
+    const stderr = { write: (text: string) => (output.stderr += text) };
+    const status = await command({
+      client,
+      stdout,
+      stderr,
+      sleep: sleep ?? (() => service.settle()),
+      retries: 3,
+    });
+    return { status, ...output };
+  }
+
+  return {
+    client,
+    import: (content: string | Uint8Array, options: ImportOptions) =>
+      capture((session) => importFile(session, fileWith(content), options)),
+    export: async (options: ExportOptions) =>
+      (await capture((session) => exportReadings(session, options))).stdout,
+  };
+}
