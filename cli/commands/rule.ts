@@ -1,0 +1,78 @@
+import { type Command, InvalidArgumentError } from 'commander';
+import type { NewRule, RuleInfo } from '../../client';
+import { quote } from '../../lambdas/model/errors';
+import { numberOf } from '../../lambdas/model/values';
+import { type ListOptions, printList, printWarning } from '../listing';
+import { clientOf, type ServiceOptions, withServiceOptions } from '../options';
+
+function level(text: string): number {
+  const value = numberOf(text);
+  if (value === undefined)
+    throw new InvalidArgumentError('Use a number such as 3 or -0.5. A unit goes in --unit.');
+  return value;
+}
+
+const words = (...parts: (string | false | undefined)[]): string => parts.filter(Boolean).join(' ');
+
+function conditionText({ field, below, above, clearAt, unit, silentFor, for: hold }: RuleInfo): string {
+  if (silentFor !== undefined) return words(field, 'silent for', silentFor);
+  const side = below === undefined ? `above ${above}` : `below ${below}`;
+  return words(field, side, unit, hold && `for ${hold}`, clearAt !== undefined && `(clears at ${clearAt})`);
+}
+
+async function set(name: string, { url, token, ...rule }: ServiceOptions & NewRule): Promise<void> {
+  const saved = await clientOf({ url, token }).rules.put(name, rule);
+  console.log(`Saved the rule ${quote(name, 128)}: ${conditionText(saved)}.`);
+  printWarning(saved);
+}
+
+function list(options: ServiceOptions & ListOptions): Promise<void> {
+  const header = ['NAME', 'DEVICE', 'CONDITION', 'STATE', 'NOTIFY', 'REPEAT', 'ESCALATE'];
+  return printList(clientOf(options).rules.all(), options, header, (rule) => [
+    rule.name,
+    rule.device,
+    conditionText(rule),
+    rule.state,
+    rule.notify ? rule.notify.join() || 'nobody' : 'all',
+    rule.repeatEvery,
+    rule.escalateTo && `${rule.escalateTo} after ${rule.escalateAfter}`,
+  ]);
+}
+
+export function addRule(program: Command): void {
+  const rule = program.command('rule').description('set, list and delete alert rules');
+
+  withServiceOptions(rule.command('set <name>'))
+    .description('create a rule, or replace it whole')
+    .requiredOption('--device <pattern>', "a device, or a quoted pattern such as 'cabin-*'")
+    .option('--field <field>', 'the field to watch; a nested one by its dotted path')
+    .option('--below <level>', 'fire at a value under this', level)
+    .option('--above <level>', 'fire at a value over this', level)
+    .option('--clear-at <level>', 'resolve at this value (default: the level)', level)
+    .option('--unit <unit>', "the unit of the levels (default: the field's)")
+    .option('--for <duration>', 'how long the value has to stay past the level, such as 10m')
+    .option('--silent-for <duration>', 'fire when the device, or --field, is not heard for so long')
+    .option('--state <state>', 'what firing writes to the status log (default: WARNING)')
+    .option('--operator <name>', 'whose entry that is')
+    .option(
+      '--notify <channel>',
+      'a channel to tell; repeat it for more (default: all)',
+      (name, names: string[] = []) => [...names, name],
+    )
+    .option('--repeat-every <duration>', 'remind until it is acknowledged or resolved')
+    .option('--escalate-after <duration>', 'escalate it if nobody has acknowledged it by then')
+    .option('--escalate-to <name>', 'the supervisor to escalate it to')
+    .action(set);
+
+  withServiceOptions(rule.command('list'))
+    .description('list the rules')
+    .option('--json', 'one JSON object a line')
+    .action(list);
+
+  withServiceOptions(rule.command('delete <name>'))
+    .description('delete a rule, and close its alerts')
+    .action(async (name: string, options: ServiceOptions) => {
+      await clientOf(options).rules.delete(name);
+      console.log(`Deleted the rule ${quote(name, 128)}.`);
+    });
+}
