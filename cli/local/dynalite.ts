@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import type { LevelDb } from './level-writer';
 
 /** The parts of dynalite below its HTTP server. They are not its public interface, so its version is pinned. */
 
@@ -9,8 +10,6 @@ export interface DynaliteError extends Error {
   readonly body?: unknown;
 }
 
-export type BatchOperation = { type: 'put'; key: string; value: unknown } | { type: 'del'; key: string };
-
 export interface SubDb {
   get(key: string, done: Callback): void;
   put(key: string, value: unknown, done: Callback): void;
@@ -18,10 +17,7 @@ export interface SubDb {
 }
 
 export interface Store {
-  readonly db: {
-    open(): Promise<void>;
-    close(): Promise<void>;
-    batch(operations: BatchOperation[], done: Callback): void;
+  readonly db: LevelDb & {
     values(range: object): { nextv(count: number): Promise<unknown[]>; close(): Promise<void> };
     createValueStream: (range: object) => NodeJS.ReadableStream;
   };
@@ -44,7 +40,13 @@ interface Validations {
 const load = createRequire(__filename);
 
 export function createStore(path: string | undefined): Store {
-  return (load('dynalite/db') as { create(options: object): Store }).create({ path, createTableMs: 0 });
+  const store = (load('dynalite/db') as { create(options: object): Store }).create({
+    path,
+    createTableMs: 0,
+  });
+  // dynalite's `close` is for good. Level's own, which it hides, lets the database be opened again.
+  Reflect.deleteProperty(store.db, 'close');
+  return store;
 }
 
 type Action = (store: Store, input: unknown, done: Callback) => void;

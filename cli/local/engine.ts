@@ -1,13 +1,7 @@
 import { Readable } from 'node:stream';
 import { messageOf } from '../../lambdas/model/errors';
-import {
-  actionFor,
-  type BatchOperation,
-  type Callback,
-  createStore,
-  type DynaliteError,
-  type Store,
-} from './dynalite';
+import { actionFor, type Callback, createStore, type DynaliteError, type Store } from './dynalite';
+import { type BatchOperation, LevelWriter } from './level-writer';
 import { type Wire, wireError, type WireReply } from './wire';
 
 export interface Engine {
@@ -18,17 +12,19 @@ export interface Engine {
 /** dynalite never closes a query's iterator, and each open one pins a snapshot of the database. */
 function closeIterators({ db }: Store): void {
   db.createValueStream = (range) => {
-    const iterator = db.values(range);
+    let iterator: ReturnType<typeof db.values> | undefined;
+    // On a closed database `values` throws, and dynalite would let that end the process.
+    const next = async (): Promise<unknown[]> => (iterator ??= db.values(range)).nextv(256);
     return new Readable({
       objectMode: true,
       read() {
-        iterator.nextv(256).then(
+        next().then(
           (values) => (values.length === 0 ? this.push(null) : values.forEach((value) => this.push(value))),
           (error: Error) => this.destroy(error),
         );
       },
       destroy(error, done) {
-        iterator.close().then(() => done(error), done);
+        Promise.resolve(iterator?.close()).then(() => done(error), done);
       },
     });
   };
@@ -51,8 +47,10 @@ function keepTablesReady(store: Store): void {
 }
 
 /** dynalite writes index entries before their item, and a crash between would part them. This makes them one batch. */
-function atomic(store: Store): Store {
+function atomic(store: Store, writer: LevelWriter): Store {
   const held: BatchOperation[] = [];
+  const write = (operation: BatchOperation, done: Callback): void =>
+    void writer.write([...held.splice(0), operation]).then(() => done(), done);
   return {
     ...store,
     getIndexDb(type, table, index) {
@@ -71,9 +69,8 @@ function atomic(store: Store): Store {
       const prefix = `item-${table}~`;
       return {
         ...store.getItemDb(table),
-        put: (key, value, done) =>
-          store.db.batch([...held.splice(0), { type: 'put', key: prefix + key, value }], done),
-        del: (key, done) => store.db.batch([...held.splice(0), { type: 'del', key: prefix + key }], done),
+        put: (key, value, done) => write({ type: 'put', key: prefix + key, value }, done),
+        del: (key, done) => write({ type: 'del', key: prefix + key }, done),
       };
     },
   };
@@ -94,13 +91,16 @@ export async function openEngine(path?: string): Promise<Engine> {
   await store.db.open();
   closeIterators(store);
   keepTablesReady(store);
+  const writer = new LevelWriter(store.db, path);
   const wire: Wire = ({ operation, input }) =>
     new Promise((resolve) => {
       try {
-        actionFor(operation)(atomic(store), input, (error, output) => resolve(replyOf(error, output)));
+        actionFor(operation)(atomic(store, writer), input, (error, output) =>
+          resolve(replyOf(error, output)),
+        );
       } catch (error) {
         resolve(replyOf(error as DynaliteError));
       }
     });
-  return { wire, close: () => store.db.close() };
+  return { wire, close: () => writer.close() };
 }

@@ -1,4 +1,5 @@
 import { Level } from 'level';
+import { LevelWriter } from './level-writer';
 
 /** Entries by sequence number that outlive a killed process. */
 export interface Journal<T> {
@@ -14,13 +15,14 @@ const keyOf = (sequence: number): string => String(sequence).padStart(16, '0');
 export async function openJournal<T>(path: string): Promise<Journal<T>> {
   const db = new Level<string, T>(path, { valueEncoding: 'json' });
   await db.open();
+  const writer = new LevelWriter<T>(db, path);
   return {
     async *entries() {
       for await (const [key, entry] of db.iterator()) yield [Number(key), entry];
     },
-    put: (sequence, entry) => db.put(keyOf(sequence), entry),
-    remove: (sequences) => db.batch(sequences.map((sequence) => ({ type: 'del', key: keyOf(sequence) }))),
-    close: () => db.close(),
+    put: (sequence, entry) => writer.write([{ type: 'put', key: keyOf(sequence), value: entry }]),
+    remove: (sequences) => writer.write(sequences.map((sequence) => ({ type: 'del', key: keyOf(sequence) }))),
+    close: () => writer.close(),
   };
 }
 

@@ -1,0 +1,81 @@
+import { randomBytes } from 'node:crypto';
+import { rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { SECOND } from '../../lambdas/model/zones';
+
+export type BatchOperation<T = unknown> =
+  { type: 'put'; key: string; value: T } | { type: 'del'; key: string };
+
+export interface LevelDb<T = unknown> {
+  open(): Promise<void>;
+  close(): Promise<void>;
+  batch(operations: BatchOperation<T>[]): Promise<void>;
+}
+
+// Opening turns a log of up to 4 MB into a table.
+const ROOM_TO_OPEN = 8 * 1024 * 1024;
+
+/**
+ * The only way to write to a LevelDB. After a write that a full disk cut short, LevelDB goes on appending to its
+ * log, and at the next start drops what follows the cut. So one batch is written at a time, and after a failure
+ * none until the database has been opened again, which starts a new log.
+ */
+export class LevelWriter<T = unknown> {
+  private last: Promise<unknown> = Promise.resolve();
+  /** The writes that wait for the batch under way. They share the next. */
+  private next?: { readonly operations: BatchOperation<T>[]; readonly written: Promise<void> };
+  private failure?: { readonly error: unknown; readonly at: number };
+  private isClosed = false;
+
+  /** Without `path`, the database is in memory. */
+  constructor(
+    private readonly db: LevelDb<T>,
+    private readonly path?: string,
+  ) {}
+
+  /** All of `operations`, or none. */
+  write(operations: readonly BatchOperation<T>[]): Promise<void> {
+    if (this.isClosed) return Promise.reject(new Error('The database is closed.'));
+    if (!this.next) {
+      const batch: BatchOperation<T>[] = [];
+      const written = this.last.then(() => {
+        this.next = undefined;
+        return this.commit(batch);
+      });
+      this.next = { operations: batch, written };
+      this.last = written.catch(() => undefined);
+    }
+    for (const operation of operations) this.next.operations.push(operation);
+    return this.next.written;
+  }
+
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await this.last;
+    await this.db.close();
+  }
+
+  private async commit(operations: BatchOperation<T>[]): Promise<void> {
+    if (this.failure && performance.now() < this.failure.at + SECOND) throw this.failure.error;
+    try {
+      if (this.failure && this.path !== undefined) await this.reopen(this.path);
+      await this.db.batch(operations);
+      this.failure = undefined;
+    } catch (error) {
+      this.failure = { error, at: performance.now() };
+      throw error;
+    }
+  }
+
+  /** It first makes sure of room, since a database that cannot be opened again would stop reads too. */
+  private async reopen(path: string): Promise<void> {
+    const probe = join(path, 'room');
+    try {
+      await writeFile(probe, randomBytes(ROOM_TO_OPEN));
+    } finally {
+      await rm(probe, { force: true });
+    }
+    await this.db.close();
+    await this.db.open();
+  }
+}
