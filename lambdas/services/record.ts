@@ -1,29 +1,15 @@
-import { randomBytes } from 'node:crypto';
-import { BoundedMap, groupBy } from '../model/collections';
+import { groupBy } from '../model/collections';
 import { mapConcurrently } from '../model/concurrency';
 import { orRefusal, Refusal } from '../model/errors';
 import { checkName, type DeviceRef } from '../model/names';
 import { EARLIEST } from '../model/range';
-import {
-  checkLimits,
-  type Content,
-  type Draft,
-  LIMITS,
-  mergeContent,
-  tooManyReadings,
-} from '../model/reading';
-import { expiryOf } from '../model/retention';
+import { checkLimits, type Draft, LIMITS, mergeContent, tooManyReadings } from '../model/reading';
 import { ItemTooLargeError } from '../store/database';
-import {
-  claimReading,
-  mergeReading,
-  type ReadingWrite,
-  replaceDeletedReading,
-} from '../store/reading-writes';
+import { mergeReading, type ReadingWrite, replaceDeletedReading } from '../store/reading-writes';
 import { getSettings } from '../store/settings';
-import { joinKey } from '../store/tables';
-import { type BaseContext, perContainer } from './context';
+import type { BaseContext } from './context';
 import { checkTime, timePlacer, unsetClock } from './reading-times';
+import { CONCURRENT_WRITES, stampReadings, writeOf } from './stamp';
 
 export interface Rejection {
   /** The reading's place in the request, from 0. */
@@ -46,38 +32,6 @@ interface Placed {
   readonly index: number;
   readonly draft: Draft;
   readonly time?: number;
-}
-
-const CONCURRENT_WRITES = 16;
-
-// Spares a container collisions with its own stamps.
-const lastStamps = perContainer(() => new BoundedMap<string, number>(1000));
-
-function writeOf(context: BaseContext, ref: DeviceRef, time: number, content: Content): ReadingWrite {
-  return {
-    ref,
-    time,
-    content,
-    now: context.clock.now(),
-    expires: expiryOf(time, context.config.retentionDays),
-  };
-}
-
-/** Stores the reading in the first free millisecond from now, and after `previous`. Returns that time. */
-async function stamp(
-  context: BaseContext,
-  ref: DeviceRef,
-  content: Content,
-  previous: number,
-): Promise<number> {
-  const stamps = lastStamps(context);
-  const key = joinKey(ref.tenant, ref.device);
-  const id = randomBytes(6).toString('base64url');
-  for (let time = previous; ;) {
-    time = Math.max(time + 1, context.clock.now(), (stamps.get(key) ?? 0) + 1);
-    stamps.set(key, time);
-    if (await claimReading(context.db, writeOf(context, ref, time, content), id)) return time;
-  }
 }
 
 /** Merges into the reading's millisecond, but never with what a deleted device left there. */
@@ -107,11 +61,7 @@ function writeTasks(
     const drafts = group.map(({ draft }) => draft);
     if (time !== undefined)
       return merge(context, writeOf(context, ref, time, mergeContent(drafts)), clearedAt);
-    // One after the other, or a collision could swap two of them.
-    let previous = 0;
-    for (const content of shareStamp ? [mergeContent(drafts)] : drafts) {
-      previous = await stamp(context, ref, { ...content, sentTime: undefined }, previous);
-    }
+    await stampReadings(context, ref, shareStamp ? [mergeContent(drafts)] : drafts);
   };
 
   return [...groupBy(readings, ({ time }) => time)].map(([time, group]) => async () => {

@@ -66,6 +66,28 @@ export async function claimReading(db: Database, write: ReadingWrite, stamp: str
   return true;
 }
 
+/** Puts another reading in the place of `old`, which `claimReading` stored with `stamp`. */
+export async function swapReading(
+  db: Database,
+  write: ReadingWrite,
+  old: Content,
+  stamp: string,
+): Promise<void> {
+  // A new stamp, or a slow first try of the claim could still put the old reading back.
+  const [update] = updatesOf(write, [['stamp', `${stamp}+`]]);
+  const kept = new Set(Object.values(update.ExpressionAttributeNames ?? {}));
+  const gone = contentAttributes(old, undefined)
+    .filter(([name]) => !kept.has(name))
+    .map(([name], index) => [`#_${index.toString(36)}`, name] as const);
+  const removal = gone.length === 0 ? '' : ` REMOVE ${gone.map(([id]) => id).join(',')}`;
+  await db.update('readings', readingKey(write.ref, write.time), {
+    UpdateExpression: `${update.UpdateExpression}${removal}`,
+    ConditionExpression: '#0 = :_stamp',
+    ExpressionAttributeNames: { ...update.ExpressionAttributeNames, ...Object.fromEntries(gone) },
+    ExpressionAttributeValues: { ...update.ExpressionAttributeValues, ':_stamp': stamp },
+  });
+}
+
 /** Writes over what a deleted device left in this millisecond. False if a live reading is there by now. */
 export function replaceDeletedReading(
   db: Database,
