@@ -1,5 +1,5 @@
 import type { Fields } from './reading';
-import { isObject, type Value } from './values';
+import { isObject, objectOf, type Value } from './values';
 
 /** Splits `a,b{x=1,y=2}` into its names. Commas inside braces belong to the name. */
 export function splitFieldList(list: string): string[] {
@@ -40,7 +40,7 @@ function rewrite(members: Iterable<[string, Value]>, prefix: string, visit: Visi
     const outcome = visit(prefix + name, value);
     if (outcome === DESCEND) {
       const inner = rewrite(Object.entries(value as object), `${prefix}${name}.`, visit);
-      if (inner.size > 0) result.set(name, Object.fromEntries(inner));
+      if (inner.size > 0) result.set(name, objectOf(inner));
     } else if (outcome !== undefined) result.set(name, outcome);
   }
   return result;

@@ -9,10 +9,26 @@ export function isObject(value: unknown): value is ValueObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
 
+// V8 gives an object with the name "999" an array of a thousand members, unless it has held an index this high.
+const SPARSE_INDEX = 2 ** 30;
+
+function keepSparse(object: ValueObject): void {
+  if (SPARSE_INDEX in object) return;
+  object[SPARSE_INDEX] = null;
+  delete object[SPARSE_INDEX];
+}
+
 /** Assigns as data, also under the name `__proto__`. */
 export function setOwn(object: ValueObject, name: string, value: Value): void {
+  if (/^\d\d/.test(name)) keepSparse(object);
   if (name !== '__proto__') object[name] = value;
   else Object.defineProperty(object, name, { value, enumerable: true, writable: true, configurable: true });
+}
+
+export function objectOf(members: Iterable<readonly [string, Value]>): ValueObject {
+  const object: ValueObject = {};
+  for (const [name, value] of members) setOwn(object, name, value);
+  return object;
 }
 
 // DynamoDB keeps 38 digits.

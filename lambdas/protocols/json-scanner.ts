@@ -88,7 +88,8 @@ export class JsonScanner {
   private array(level: number): Value[] {
     const array: Value[] = [];
     this.members(']', () => array.push(this.value(level + 1)));
-    return array;
+    // An array that grew has room for 16 more, and a copy has none.
+    return array.slice();
   }
 
   private object(level: number): ValueObject {
@@ -126,13 +127,15 @@ export class JsonScanner {
   private string(): string {
     const mark = this.text.charAt(this.position++);
     let result = '';
+    // Text that is added to piece by piece keeps every piece, at 32 bytes each.
+    const pieces: string[] = [];
     for (;;) {
-      result += this.take(mark === '"' ? DOUBLE_QUOTED : SINGLE_QUOTED);
+      pieces.push(this.take(mark === '"' ? DOUBLE_QUOTED : SINGLE_QUOTED));
       const char = this.text.charAt(this.position);
       if (char !== mark && char !== '\\') throw this.expected('a closing quote');
       this.position++;
-      if (char === mark) return result;
-      result += this.escape();
+      if (char === mark) return result + pieces.join('');
+      if (pieces.push(this.escape()) > 4096) result += pieces.splice(0).join('');
     }
   }
 

@@ -4,9 +4,9 @@ import { isUtf8 } from 'node:buffer';
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
 export function decodeWindows1252(bytes: Buffer): string {
-  return bytes
-    .toString('latin1')
-    .replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80));
+  const wide = Buffer.allocUnsafe(2 * bytes.length);
+  bytes.forEach((byte, at) => wide.writeUInt16LE(WINDOWS_1252.charCodeAt(byte - 0x80) || byte, 2 * at));
+  return wide.toString('utf16le');
 }
 
 /** The byte order of UTF-16 text, told by its BOM or by the zero bytes of its first two characters. */
