@@ -34,12 +34,14 @@ export const PERMISSIONS: Readonly<Record<FunctionId, Permissions>> = {
       { table: 'status', actions: ['Query'], indexes: ['operator', 'supervisor'] },
     ],
     invokeSweep: true,
+    publishAlerts: true,
   },
   derive: {
     tables: [
       { table: 'readings', actions: ['Query'] },
       { table: 'catalog', actions: ['BatchGetItem', 'GetItem', 'PutItem', 'Query', 'UpdateItem'] },
     ],
+    invokeSweep: true,
   },
   sweep: {
     tables: [
@@ -49,7 +51,8 @@ export const PERMISSIONS: Readonly<Record<FunctionId, Permissions>> = {
         actions: ['BatchGetItem', 'DeleteItem', 'GetItem', 'PutItem', 'Query', 'UpdateItem'],
       },
       { table: 'catalog', actions: ['Query'], indexes: ['due'] },
-      { table: 'status', actions: ['DeleteItem', 'Query'] },
+      { table: 'status', actions: ['DeleteItem', 'PutItem', 'Query', 'UpdateItem'] },
     ],
+    publishAlerts: true,
   },
 };

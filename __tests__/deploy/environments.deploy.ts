@@ -1,9 +1,14 @@
 import { createHash } from 'node:crypto';
+import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
+import { json } from 'node:stream/consumers';
 import { DynamoDB } from '@aws-sdk/client-dynamodb';
 import { Lambda } from '@aws-sdk/client-lambda';
 import { S3 } from '@aws-sdk/client-s3';
+import { SNS } from '@aws-sdk/client-sns';
 import { eventually } from '../support/cli';
 import { urlEvent } from '../support/events';
 import { expectSuccess, Project } from './support/project';
@@ -57,9 +62,12 @@ async function realChanges(stack: string) {
 /** Runs the zip that Terraform uploaded, with the variables and the role that Terraform gave it. */
 async function invoke(name: string, event: unknown) {
   const FunctionName = `sensorstack-dev-${name}`;
-  const { FunctionError, Payload } = await lambda.invoke({ FunctionName, Payload: JSON.stringify(event) });
-  if (FunctionError) throw new Error(`${name} failed: ${Payload!.transformToString()}`);
-  return JSON.parse(Payload!.transformToString());
+  const output = await lambda.invoke({ FunctionName, Payload: JSON.stringify(event), LogType: 'Tail' });
+  const reply = output.Payload!.transformToString();
+  if (output.FunctionError || reply.includes('itemIdentifier')) {
+    throw new Error(`${name} failed: ${reply}\n${Buffer.from(output.LogResult ?? '', 'base64')}`);
+  }
+  return JSON.parse(reply);
 }
 
 async function request(name: string, method: string, target: string, body?: unknown) {
@@ -195,6 +203,35 @@ test('a batch that was given up on is replayed, and leaves the bucket', async ()
   expect((await project.cli('replay', '--env', 'dev')).output).toContain('Batches replayed: 1.');
   expect((await request('api', 'GET', '/v1/devices/barn')).json.latest.temperature.value).toBe(4);
   expect((await s3.listObjectsV2({ Bucket })).KeyCount).toBe(0);
+});
+
+test('a reading past a threshold reaches a subscriber of the alert topic, and the status log', async () => {
+  const messages: string[] = [];
+  const subscriber = createServer(async (post, response) => {
+    messages.push(((await json(post)) as any).Message);
+    response.end();
+  }).unref();
+  await once(subscriber.listen(0, '127.0.0.1'), 'listening');
+  await new SNS(sandbox.aws).subscribe({
+    TopicArn: `arn:aws:sns:${REGION}:${ACCOUNT}:sensorstack-dev-alerts`,
+    Protocol: 'http',
+    Endpoint: `http://127.0.0.1:${(subscriber.address() as AddressInfo).port}`,
+  });
+  await request('api', 'PUT', '/v1/channels/mail', { type: 'sns' });
+  await request('api', 'PUT', '/v1/rules/frost', { device: 'cellar', field: 'temperature', below: 2 });
+  await request('ingest', 'POST', '/v1/devices/cellar/readings', { temperature: -3.5 });
+
+  // Nothing else calls sweep here, so derive has to.
+  await invoke('derive', { Records: await streamRecords() });
+  await eventually(() => messages.length > 0);
+  subscriber.close();
+  expect(messages).toEqual([expect.stringMatching(/cellar.*-3\.5/)]);
+  expect((await request('api', 'GET', '/v1/devices/cellar/status')).text).toContain('"state":"WARNING"');
+});
+
+test('the deployed api serves the dashboard', async () => {
+  const [, script] = /<script[^>]* src="([^"]+)"/.exec((await request('api', 'GET', '/')).text)!;
+  expect((await request('api', 'GET', script)).status).toBe(200);
 });
 
 test('a deleted reading comes back from a table restored to a point in time', async () => {

@@ -2,10 +2,14 @@ import { join } from 'node:path';
 import { AwsProvider } from '@cdktf/provider-aws/lib/provider';
 import { TerraformStack, Testing } from 'cdktf';
 import { Key, NodeFunction } from '../../modules';
+import { tempFolder } from '../support/cli';
 
 export const HANDLER = join(__dirname, 'fixtures', 'handler.ts');
 
-export function newStack(app = Testing.app()) {
+/** Left to itself, `Testing.app` makes a temporary folder for each app and never removes it. */
+export const newApp = () => Testing.app({ outdir: tempFolder() });
+
+export function newStack(app = newApp()) {
   const stack = new TerraformStack(app, 'test');
   new AwsProvider(stack, 'aws', { region: 'eu-north-1' });
   return stack;

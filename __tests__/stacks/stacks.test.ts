@@ -2,11 +2,10 @@ import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { Testing } from 'cdktf';
 import { configFromVariables } from '../../lambdas/model/config';
 import { addStacks, readBackendFile } from '../../stacks';
 import { environments as shipped } from '../../stacks/environments';
-import { configOf } from '../modules/synth';
+import { configOf, newApp } from '../modules/synth';
 
 const ROOT = join(__dirname, '../..');
 const BACKEND = {
@@ -20,7 +19,7 @@ const region = 'eu-north-1';
 
 /** The Terraform configuration of each stack, by its name. */
 function synth(environments: any, backend = BACKEND) {
-  const app = Testing.app();
+  const app = newApp();
   addStacks(app, { environments, backend });
   return Object.fromEntries(app.node.children.map((stack: any) => [stack.node.id, configOf(stack)]));
 }

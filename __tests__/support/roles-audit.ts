@@ -1,11 +1,18 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { Testing } from 'cdktf';
 import { SensorstackStack } from '../../stacks';
 import type { Access } from './roles';
 
 /** Each function's policy, as `cdktf synth` writes it. */
 export function synthesizedRoles(): Record<string, any[]> {
-  const stack = new SensorstackStack(Testing.app(), 'audit', { environment: { region: 'us-east-1' } });
+  const outdir = mkdtempSync(join(tmpdir(), 'sensorstack-'));
+  const stack = new SensorstackStack(Testing.app({ outdir }), 'audit', {
+    environment: { region: 'us-east-1' },
+  });
   const policies = JSON.parse(Testing.synth(stack)).resource.aws_iam_role_policy;
+  rmSync(outdir, { recursive: true });
   return Object.fromEntries(
     Object.entries<any>(policies).map(([name, { policy }]) => [name, JSON.parse(policy).Statement]),
   );
