@@ -1,4 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
 import type { Command } from 'commander';
 import { clientOf, type ServiceOptions, wholeNumber, withServiceOptions } from '../options';
 import type { Session } from './session';
@@ -13,6 +14,8 @@ export function withTransferOptions(command: Command): Command {
 }
 
 export function sessionOf(options: TransferOptions): Session {
+  // A transfer holds little, but V8 would let a long one pile up four times as much garbage before collecting it.
+  setFlagsFromString('--heap-growing-percent=30');
   const { stdout, stderr } = process;
   return { client: clientOf(options), stdout, stderr, sleep: setTimeout, retries: options.retries };
 }
