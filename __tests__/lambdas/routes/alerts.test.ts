@@ -8,7 +8,7 @@ beforeAll(async () => {
   await scene.ok('PATCH', '/v1/devices/cabin-1', { fields: { p: { unit: 'hPa' } } });
   await scene.rule('frost', FROST);
   for (const device of ['cabin-1', 'cabin-2', 'cabin-3']) await scene.service.post(device, { t: 1, p: 990 });
-  await scene.run();
+  await scene.send('hall', { time: '2026-01-05 06:00', t: 20 });
 });
 
 describe('rules', () => {
@@ -28,6 +28,7 @@ describe('rules', () => {
     [{ device: 'barn-*' }, 'No device matches "barn-*"'],
     [{ field: 'temp' }, 'has sent the field "temp"'],
     [{ notify: ['hook', 'phone'] }, 'no channel "phone"'],
+    [{ device: 'hall' }, 'Check its clock and its time zone'],
     [{ notify: [] }, 'only logged'],
     [{ unit: '°C' }, 'has no unit'],
     [{ field: 'p', unit: '°C' }, 'does not convert'],

@@ -1,6 +1,9 @@
 import { matches, prefixOf, type RuleSpec } from '../../model/alerts/rule';
+import { isLive } from '../../model/alerts/samples';
+import { mapConcurrently } from '../../model/concurrency';
 import { quote } from '../../model/errors';
 import { conversion } from '../../model/units';
+import { HOUR } from '../../model/zones';
 import { allChannels } from '../../store/alerts/channels';
 import { queryDeviceIds } from '../../store/directory';
 import { getManyFieldSettings } from '../../store/field-settings';
@@ -8,10 +11,13 @@ import type { BaseContext } from '../context';
 import type { Device } from '../device-view';
 import { loadDevices } from '../devices';
 import { FieldCatalog } from '../field-info';
+import { latestOf } from '../latest';
 
 // A request looks no further than this, and says nothing of a fleet that it has not seen whole.
 const MAX_IDS = 5000;
 const MAX_DEVICES = 100;
+
+const LARGEST_ZONE_ERROR = 15 * HOUR;
 
 async function channelWarnings({ db }: BaseContext, tenant: string, { notify }: RuleSpec): Promise<string[]> {
   const names = (await allChannels(db, tenant)).map(({ name }) => name);
@@ -45,6 +51,19 @@ async function unitWarnings(
   return [];
 }
 
+/** Local times that are taken for UTC can make every reading history, and then no rule would ever fire. */
+async function clockWarnings(context: BaseContext, devices: Device[]): Promise<string[]> {
+  const isBehind = await mapConcurrently(devices, 16, async (device) => {
+    const { newest } = await latestOf(context, device);
+    return newest !== undefined && !isLive(newest) && newest.created - newest.time < LARGEST_ZONE_ERROR;
+  });
+  const behind = devices.find((_, index) => isBehind[index]);
+  if (!behind) return [];
+  return [
+    `The newest reading of ${quote(behind.ref.device)} was over an hour old when it came, and rules take such readings for history. Check its clock and its time zone.`,
+  ];
+}
+
 async function deviceWarnings(context: BaseContext, tenant: string, rule: RuleSpec): Promise<string[]> {
   const { device: pattern, field, unit } = rule;
   const found = await queryDeviceIds(context.db, tenant, { prefix: prefixOf(pattern), limit: MAX_IDS });
@@ -52,12 +71,13 @@ async function deviceWarnings(context: BaseContext, tenant: string, rule: RuleSp
   const isWhole = found.length < MAX_IDS && ids.length <= MAX_DEVICES;
   const devices = await loadDevices(context, tenant, ids.slice(0, MAX_DEVICES));
   if (isWhole && devices.length === 0) return [`No device matches ${quote(pattern)} yet.`];
-  if (field === undefined) return [];
+  if (field === undefined) return clockWarnings(context, devices);
   const senders = devices.filter(({ head }) => head.fields.has(field));
   if (isWhole && senders.length === 0) {
     return [`No device that matches ${quote(pattern)} has sent the field ${quote(field)} yet.`];
   }
-  return unit === undefined ? [] : unitWarnings(context, senders, field, unit);
+  const units = unit === undefined ? [] : await unitWarnings(context, senders, field, unit);
+  return [...units, ...(await clockWarnings(context, senders))];
 }
 
 /** Why a rule may not do what its owner hopes. It is saved all the same, since the rest may still come. */

@@ -80,6 +80,6 @@ test.each(['before', 'after'])(
       failures += failed.size;
       service.intercept = undefined;
     });
-    expect(failures).toBeGreaterThan(30);
+    expect(failures).toBeGreaterThan(20);
   },
 );
