@@ -6,6 +6,7 @@ import { alertingCommands } from './commands/alerting';
 import { addDevice } from './commands/device';
 import { operationCommands } from './commands/operations';
 import { addServe } from './commands/serve';
+import { addSimulate } from './commands/simulate';
 import { addToken } from './commands/token';
 import { transferCommands } from './commands/transfer';
 import { UserError } from './errors';
@@ -26,6 +27,7 @@ export async function main(argv: readonly string[]): Promise<void> {
     ...transferCommands,
     ...alertingCommands,
     ...operationCommands,
+    addSimulate,
   ])
     add(program);
   try {
