@@ -1,0 +1,162 @@
+import type { VNode } from 'preact';
+import { useId, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
+import type uPlot from 'uplot';
+import type { Interval } from '../../../lambdas/model/zones';
+import type { Field } from '../fields';
+import { formatAmount } from '../format';
+import { Overlay, type Steering } from './overlay';
+import type { ChartPlan } from './plan';
+import { drawPlot, type Layer, type Scene, type Shape } from './plot';
+import { Swatch } from './readout';
+import { type Every, trackOf, type Tracks } from './tracks';
+
+interface ChartProps extends Steering {
+  readonly plan: ChartPlan;
+  readonly tracks: Tracks;
+  /** It differs from that of `tracks` while a zoom is loading. */
+  readonly range: Interval;
+  readonly zone: string;
+}
+
+const UNIT_NAMES: Readonly<Record<string, string>> = {
+  m: 'minute',
+  h: 'hour',
+  d: 'day',
+  w: 'week',
+  mo: 'month',
+  y: 'year',
+};
+
+/** `hour`, or `5 minutes`. */
+export function everyText(every: Every): string {
+  const amount = parseInt(every);
+  const name = UNIT_NAMES[every.replace(/\d+/, '')] ?? every;
+  return amount === 1 ? name : `${amount} ${name}s`;
+}
+
+function shapeOf({ isSwitch, kind, label }: Field): Shape {
+  if (isSwitch) return 'spans';
+  if (kind !== 'gauge') return kind === 'counter' ? 'bars' : 'dots';
+  return /set.?point|target/i.test(label) ? 'dashed' : 'line';
+}
+
+function colourOf(field: Field, index: number): string {
+  if (field.isSwitch) return 'series-on';
+  return shapeOf(field) === 'dashed'
+    ? 'series-level'
+    : field.group === 'rain'
+      ? 'series-2'
+      : `series-${index}`;
+}
+
+/** The figure beside a chart's title, which is also what a screen reader has of it. */
+function summaryOf({ points, shape, field: { unit } }: Layer, { barEvery }: Tracks): string {
+  if (points.length === 0 || shape === 'dots') return '';
+  const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
+  if (shape === 'bars')
+    return `${formatAmount(sum(points.map(({ mean }) => mean)), unit)} in all, by ${everyText(barEvery)}`;
+  if (shape === 'spans') {
+    const share = sum(points.map(({ mean, count }) => mean * count)) / sum(points.map(({ count }) => count));
+    return `on in ${Math.round(share * 100)}% of readings`;
+  }
+  const [low, high] = [Math.min(...points.map(({ min }) => min)), Math.max(...points.map(({ max }) => max))];
+  return low === high
+    ? formatAmount(low, unit)
+    : `${formatAmount(low, unit)
+        .replace(unit ?? '', '')
+        .trim()} to ${formatAmount(high, unit)}`;
+}
+
+type Area = Record<'left' | 'top' | 'width' | 'height', string>;
+
+/** Draws, and again whenever the size or the colour scheme changes. */
+function keepDrawn(element: HTMLElement, scene: Scene, onArea: (area: Area) => void): () => void {
+  let plot: uPlot | undefined;
+  const draw = (): void => {
+    plot?.destroy();
+    const { over } = (plot = drawPlot(element, scene));
+    // uPlot lays itself out in a microtask.
+    queueMicrotask(() =>
+      onArea({
+        left: over.style.left,
+        top: over.style.top,
+        width: over.style.width,
+        height: over.style.height,
+      }),
+    );
+  };
+  const observer = new ResizeObserver(() => plot?.width !== element.clientWidth && draw());
+  const scheme = matchMedia('(prefers-color-scheme: dark)');
+  draw();
+  observer.observe(element);
+  scheme.addEventListener('change', draw);
+  return () => {
+    observer.disconnect();
+    scheme.removeEventListener('change', draw);
+    plot?.destroy();
+  };
+}
+
+export function Chart({ plan, tracks, range, zone, ...steering }: ChartProps): VNode {
+  const id = useId();
+  const canvas = useRef<HTMLDivElement>(null);
+  const [area, setArea] = useState<Area>();
+  const [hidden, setHidden] = useState<readonly string[]>([]);
+  const fields = [...plan.fields, ...plan.switches];
+  const [layers, summaries] = useMemo(() => {
+    const all = fields.map((field, index): Layer => ({
+      field,
+      shape: shapeOf(field),
+      colour: colourOf(field, index),
+      points: trackOf(tracks, field, zone),
+    }));
+    return [all, all.map((layer) => summaryOf(layer, tracks))];
+  }, [tracks, JSON.stringify(fields.map(({ path, label, unit, kind }) => [path, label, unit, kind]))]);
+  const scene = useMemo(
+    (): Scene => ({ layers: layers.filter(({ field }) => !hidden.includes(field.path)), range, zone }),
+    [layers, hidden, range.start, range.end, zone],
+  );
+  useLayoutEffect(() => (canvas.current ? keepDrawn(canvas.current, scene, setArea) : undefined), [scene]);
+
+  const toggle = (path: string): void =>
+    setHidden(hidden.includes(path) ? hidden.filter((other) => other !== path) : [...hidden, path]);
+  return (
+    <section class={plan.fields.length > 0 ? 'card chart' : 'card chart strip'} aria-labelledby={id}>
+      <header>
+        <h2 id={id}>
+          {plan.title} {plan.unit && plan.kind !== 'direction' && <span class="muted">{plan.unit}</span>}
+        </h2>
+        {layers.length === 1 ? (
+          <span class="muted small">{summaries[0]}</span>
+        ) : (
+          <div class="legend">
+            {layers.map((layer, index) => (
+              <button
+                class="quiet"
+                title={summaries[index]}
+                aria-pressed={!hidden.includes(layer.field.path)}
+                onClick={() => toggle(layer.field.path)}
+              >
+                <Swatch layer={layer} />
+                <span class="clip">{layer.field.label}</span>
+              </button>
+            ))}
+          </div>
+        )}
+      </header>
+      <div class="plot">
+        <div ref={canvas} />
+        {layers.every(({ points }) => points.length === 0) && <p class="muted">No readings in this range</p>}
+        {area && (
+          <Overlay
+            id={id}
+            label={layers.map(({ field }, index) => `${field.label} ${summaries[index]}`).join('; ')}
+            scene={scene}
+            area={area}
+            {...steering}
+          />
+        )}
+      </div>
+    </section>
+  );
+}

@@ -1,0 +1,45 @@
+/** One reading, or the readings of one bucket. */
+export interface Point {
+  /** Where it is drawn. */
+  readonly time: number;
+  /** The same as `time` for one reading. */
+  readonly start: number;
+  readonly end: number;
+  readonly count: number;
+  readonly mean: number;
+  readonly min: number;
+  readonly max: number;
+}
+
+export type Stretch = [Point, ...Point[]];
+
+const NEIGHBOURS = 5;
+// One missed reading is no outage.
+const PATIENCE = 2.5;
+
+function median(values: number[]): number {
+  return values.sort((a, b) => a - b)[(values.length - 1) >> 1] ?? 0;
+}
+
+/** Splits points where the device was silent for much longer than is usual around that time. */
+export function stretches(points: readonly Point[]): Stretch[] {
+  const steps = points.slice(1).map(({ time }, index) => time - (points[index]?.time ?? 0));
+  const isGap = (before: Point, after: Point, index: number): boolean => {
+    if (after.start <= before.end) return false;
+    // Between buckets that are well filled, an empty one is an outage.
+    if (before.count > PATIENCE && after.count > PATIENCE) return true;
+    // Either side may set the pace, so that a change of the posting interval makes no gaps.
+    const usual = Math.max(
+      median(steps.slice(Math.max(0, index - NEIGHBOURS), index)),
+      median(steps.slice(index + 1, index + 1 + NEIGHBOURS)),
+    );
+    return usual > 0 && after.time - before.time > PATIENCE * usual;
+  };
+  const result: Stretch[] = [];
+  points.forEach((point, index) => {
+    const before = points[index - 1];
+    if (before && !isGap(before, point, index - 1)) result.at(-1)?.push(point);
+    else result.push([point]);
+  });
+  return result;
+}

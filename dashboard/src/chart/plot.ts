@@ -1,0 +1,193 @@
+import uPlot from 'uplot';
+import type { Interval } from '../../../lambdas/model/zones';
+import type { Field } from '../fields';
+import { compassPoint } from '../format';
+import { type Point, type Stretch, stretches } from './gaps';
+import { timeTicks } from './ticks';
+
+export type Shape = 'line' | 'dashed' | 'dots' | 'bars' | 'spans';
+
+export interface Layer {
+  readonly field: Field;
+  readonly shape: Shape;
+  /** The name of a colour in the style sheet. */
+  readonly colour: string;
+  readonly points: readonly Point[];
+}
+
+export interface Scene {
+  readonly layers: readonly Layer[];
+  readonly range: Interval;
+  readonly zone: string;
+}
+
+const TICK_ROOM = 84;
+// uPlot's mode that widens a gap over the times which only other fields have.
+const EXPAND_GAPS = 2;
+
+/** Times, means, lows and highs, with a null in each gap. */
+function columnsOf(parts: readonly Stretch[]): uPlot.AlignedData {
+  const rows = parts.flatMap((part, index) => [
+    ...(index > 0 ? [[part[0].time - 0.25, null, null, null]] : []),
+    ...part.map(({ time, mean, min, max }) => [time, mean, min, max]),
+  ]);
+  return [0, 1, 2, 3].map((column) => rows.map((row) => row[column])) as uPlot.AlignedData;
+}
+
+function paintSpans(plot: uPlot, parts: readonly Stretch[]): void {
+  const { ctx, bbox } = plot;
+  const x = (time: number): number => Math.round(plot.valToPos(time, 'x', true));
+  for (const part of parts) {
+    part.forEach(({ start, end, mean }, index) => {
+      const width = x(part[index + 1]?.start ?? end) - x(start);
+      // A bucket is as dark as the share of its readings that were on.
+      ctx.globalAlpha = 0.2 * Math.min(Math.max(mean, 0), 1);
+      ctx.fillRect(x(start), bbox.top, part.length === 1 ? Math.max(width, 2) : width, bbox.height);
+    });
+  }
+}
+
+function paintBars(plot: uPlot, points: readonly Point[]): void {
+  const base = plot.valToPos(0, 'y', true);
+  plot.ctx.beginPath();
+  for (const { start, end, mean } of points) {
+    const [left, right] = [plot.valToPos(start, 'x', true), plot.valToPos(end, 'x', true)];
+    const margin = Math.min((right - left) * 0.12, 4 * uPlot.pxRatio);
+    // A stub tells a period without a rise from one without readings.
+    const height = Math.max(base - plot.valToPos(mean, 'y', true), uPlot.pxRatio);
+    const radius = 2 * uPlot.pxRatio;
+    plot.ctx.roundRect(left + margin, base - height, right - left - 2 * margin, height, [
+      radius,
+      radius,
+      0,
+      0,
+    ]);
+  }
+  plot.ctx.fill();
+}
+
+/** Single readings get a dot where there is room, and any point does that no line reaches. */
+function paintDots(plot: uPlot, parts: readonly Stretch[], { shape, points }: Layer): void {
+  const isSparse = points.length * 9 * uPlot.pxRatio < plot.bbox.width;
+  const radius = (shape === 'dots' ? 1.8 : 2.4) * uPlot.pxRatio;
+  for (const part of parts) {
+    for (const { time, mean, count } of part) {
+      if (shape !== 'dots' && part.length > 1 && !(isSparse && count === 1)) continue;
+      plot.ctx.beginPath();
+      plot.ctx.arc(plot.valToPos(time, 'x', true), plot.valToPos(mean, 'y', true), radius, 0, 2 * Math.PI);
+      plot.ctx.fill();
+    }
+  }
+}
+
+function tickLabels(values: number[], step: number): string[] {
+  const size = Math.max(...values.map(Math.abs));
+  const digits = Math.min(
+    Math.max(0, -Math.floor(Math.log10(step))) +
+      (/25/.test(step.toExponential().replace('.', '')) && step < 10 ? 1 : 0),
+    20,
+  );
+  const options: Intl.NumberFormatOptions =
+    size >= 1e15 || size < 1e-5
+      ? { notation: 'scientific' }
+      : size >= 1e5 && step >= size / 100
+        ? { notation: 'compact', maximumSignificantDigits: 4 }
+        : { minimumFractionDigits: digits, maximumFractionDigits: digits, useGrouping: false };
+  return values.map((value) =>
+    value === 0 ? '0' : value.toLocaleString(undefined, options).replace(/^-/, '−'),
+  );
+}
+
+/** Draws a scene into `element`, at its size. uPlot draws the axes, lines and bands. */
+export function drawPlot(element: HTMLElement, { layers, range, zone }: Scene): uPlot {
+  const style = getComputedStyle(element);
+  const colourOf = (name: string): string => style.getPropertyValue(`--${name}`).trim();
+  const parts = new Map(layers.map((layer) => [layer, stretches(layer.points)]));
+  const scaled = layers.filter(({ shape }) => shape !== 'spans');
+  const has = (shape: Shape): boolean => layers.some((layer) => layer.shape === shape);
+  const tables = scaled.map((layer) => columnsOf(parts.get(layer) ?? []));
+  const ticks = timeTicks(range, zone, Math.max(3, (element.clientWidth - 48) / TICK_ROOM));
+
+  const paint = (shapes: readonly Shape[]) => (plot: uPlot) => {
+    const { ctx, bbox } = plot;
+    for (const [layer, stretched] of parts) {
+      if (!shapes.includes(layer.shape)) continue;
+      ctx.save();
+      ctx.beginPath();
+      ctx.rect(bbox.left, 0, bbox.width + 3 * uPlot.pxRatio, ctx.canvas.height);
+      ctx.clip();
+      ctx.fillStyle = colourOf(layer.colour);
+      if (layer.shape === 'spans') paintSpans(plot, stretched);
+      else if (layer.shape === 'bars') paintBars(plot, layer.points);
+      else paintDots(plot, stretched, layer);
+      ctx.restore();
+    }
+  };
+  const valueRange: uPlot.Range.Function = (_, min: number | null, max: number | null) => {
+    if (has('dots')) return [0, 360];
+    if (min === null || max === null) return [0, 1];
+    return has('bars') ? [0, max > 0 ? max * 1.1 : 1] : uPlot.rangeNum(min, max, 0.1, true);
+  };
+  const axis: uPlot.Axis = {
+    stroke: colourOf('muted'),
+    font: `11px ${style.fontFamily}`,
+    ticks: { show: false },
+    grid: { stroke: colourOf('grid'), width: 1 },
+  };
+  const unseen: uPlot.Series = { width: 0, points: { show: false } };
+
+  return new uPlot(
+    {
+      width: element.clientWidth,
+      height: element.clientHeight,
+      padding: [8, 14, 0, scaled.length > 0 ? 0 : 44],
+      legend: { show: false },
+      cursor: { show: false },
+      scales: { x: { time: false, range: [range.start, range.end] }, y: { range: valueRange } },
+      axes: [
+        {
+          ...axis,
+          size: 26,
+          gap: 8,
+          splits: () => ticks.map(({ time }) => time),
+          values: () => ticks.map(({ label }) => label),
+        },
+        {
+          ...axis,
+          show: scaled.length > 0,
+          space: 36,
+          gap: 6,
+          size: (_, labels: string[] | null) =>
+            Math.max(44, ...(labels ?? []).map(({ length }) => length * 7 + 8)),
+          splits: has('dots') ? [0, 90, 180, 270, 360] : undefined,
+          values: (_, values, _axis, _space, step) =>
+            has('dots') ? values.map(compassPoint) : tickLabels(values, step),
+        },
+      ],
+      series: [
+        {},
+        ...scaled.flatMap(({ shape, colour }) => [
+          {
+            ...unseen,
+            ...((shape === 'line' || shape === 'dashed') && { stroke: colourOf(colour), width: 1.75 }),
+            dash: shape === 'dashed' ? [5 * uPlot.pxRatio, 4 * uPlot.pxRatio] : undefined,
+            pxAlign: 0,
+          },
+          { ...unseen, pxAlign: 0 },
+          { ...unseen, pxAlign: 0 },
+        ]),
+      ],
+      bands: scaled.flatMap(({ shape, colour }, index): uPlot.Band[] =>
+        shape === 'line' ? [{ series: [3 * index + 3, 3 * index + 2], fill: `${colourOf(colour)}30` }] : [],
+      ),
+      hooks: { drawAxes: [paint(['spans'])], draw: [paint(['line', 'dashed', 'dots', 'bars'])] },
+    },
+    tables.length > 0
+      ? uPlot.join(
+          tables,
+          tables.map(() => [0, EXPAND_GAPS, EXPAND_GAPS, EXPAND_GAPS]),
+        )
+      : [[range.start, range.end]],
+    element,
+  );
+}

@@ -1,0 +1,142 @@
+import type { Bucket, Reading, SensorstackClient, SeriesQuery } from '../../../client';
+import { bucketSize, bucketsOf } from '../../../lambdas/model/buckets';
+import { groupBy } from '../../../lambdas/model/collections';
+import { flatten, splitFieldList } from '../../../lambdas/model/fields';
+import type { UnitSystem } from '../../../lambdas/model/units';
+import { numberOf } from '../../../lambdas/model/values';
+import { HOUR, type Interval, MINUTE } from '../../../lambdas/model/zones';
+import { type Field, own } from '../fields';
+import { gather } from '../load';
+import type { Point } from './gaps';
+
+export type Every = NonNullable<SeriesQuery['every']>;
+
+/** What the charts of a range are drawn from. */
+export interface Tracks {
+  readonly range: Interval;
+  readonly every: Every;
+  /** The size of a counter's bars. */
+  readonly barEvery: Every;
+  readonly buckets: readonly Bucket[];
+  /** For a range that is short enough to show each one. */
+  readonly readings?: readonly Reading[];
+  /** When the whole range was last read, and not just its end. */
+  readonly readAt: number;
+}
+
+export interface TrackRequest {
+  readonly device: string;
+  readonly zone: string;
+  readonly fields: readonly Field[];
+  readonly units?: UnitSystem;
+  readonly range: Interval;
+  /** Whether the range runs to now. */
+  readonly isLive: boolean;
+}
+
+// Past two days, buckets are whole hours: those are stored ready, and finer ones would read every reading.
+const SIZES: readonly Every[] = ['1m', '2m', '5m', '10m', '1h', '2h', '3h', '1d', '1w', '1mo'];
+const BAR_SIZES: readonly Every[] = ['1m', '2m', '10m', '30m', '1h', '6h', '1d', '1w', '1mo'];
+const MOST_BUCKETS = 400;
+const MOST_BARS = 62;
+const RAW_SPAN = 3 * HOUR;
+const MOST_READINGS = 1500;
+// Readings that come late show up after this long.
+const REREAD = 15 * MINUTE;
+
+export function everyFor(span: number): Every {
+  return SIZES.find((every) => span / bucketSize(every) <= MOST_BUCKETS) ?? '1mo';
+}
+
+function barEveryFor(span: number, every: Every): Every {
+  // A bar is made of whole buckets, and weeks fit no month.
+  const fits = (bar: Every): boolean => bucketSize(bar) % bucketSize(every) === 0;
+  return BAR_SIZES.find((bar) => fits(bar) && span / bucketSize(bar) <= MOST_BARS) ?? every;
+}
+
+/** Nothing, which means all, where the names would not survive in a query. */
+export function fieldsQuery(paths: readonly string[]): readonly string[] | undefined {
+  const list = paths.join();
+  const read = new Set(splitFieldList(list));
+  return encodeURIComponent(list).length < 4000 && paths.every((path) => read.has(path)) ? paths : undefined;
+}
+
+/** With `previous`, a live range reads only its end again. */
+export async function loadTracks(
+  client: SensorstackClient,
+  { device, zone, fields, units, range: asked, isLive }: TrackRequest,
+  signal: AbortSignal,
+  previous?: Tracks,
+): Promise<Tracks> {
+  const span = asked.end - asked.start;
+  const every = everyFor(span);
+  const bucketAt = bucketsOf(every, zone, asked);
+  // A live range starts with a whole bucket, so that those read earlier stay right as it moves.
+  const range = isLive ? { start: bucketAt(asked.start).start, end: asked.end } : asked;
+  const old =
+    isLive && previous?.every === every && Date.now() - previous.readAt < REREAD ? previous : undefined;
+  const from = old ? Math.max(range.start, bucketAt(old.range.end - 2 * MINUTE).start) : range.start;
+  const isKept = (time: string): boolean => Date.parse(time) >= range.start && Date.parse(time) < from;
+  const query = {
+    from: new Date(from),
+    to: isLive ? undefined : new Date(range.end),
+    units,
+    fields: fieldsQuery(fields.map(({ path }) => path)),
+  };
+
+  let readings: Reading[] | undefined;
+  if (span <= RAW_SPAN && (!old || old.readings)) {
+    const page = await client.readings.list(device, { ...query, limit: MOST_READINGS }, signal);
+    const kept = old?.readings?.filter(({ time }) => isKept(time)) ?? [];
+    if (page.next === null) readings = [...kept, ...page.readings];
+    else if (old) return loadTracks(client, { device, zone, fields, units, range: asked, isLive }, signal);
+  }
+  // Summaries outlive readings, and only they know a counter's rise over the reading before the range.
+  const needsBuckets = !readings?.length || fields.some(({ kind }) => kind === 'counter');
+  const fresh = needsBuckets
+    ? await gather(client.devices.buckets(device, { ...query, every, tz: zone }, signal))
+    : [];
+  return {
+    range,
+    every,
+    barEvery: barEveryFor(span, every),
+    buckets: [...(old?.buckets.filter(({ start }) => isKept(start)) ?? []), ...fresh],
+    readings: readings?.length || fresh.length === 0 ? readings : undefined,
+    readAt: old?.readAt ?? Date.now(),
+  };
+}
+
+export function pointsOf(buckets: readonly Bucket[], path: string, range: Interval): Point[] {
+  return buckets.flatMap((bucket) => {
+    const { count = 0, mean = null, min = 0, max = 0, minTime = '' } = own(bucket.fields, path) ?? {};
+    if (mean === null) return [];
+    const start = count === 1 ? Date.parse(minTime) : Math.max(Date.parse(bucket.start), range.start);
+    const end = count === 1 ? start : Math.max(start, Math.min(Date.parse(bucket.end), range.end));
+    return [{ time: (start + end) / 2, start, end, count, mean, min, max }];
+  });
+}
+
+/** A field's points. For a counter they are bars, each with its rise as `mean`. */
+export function trackOf(
+  { buckets, readings, range, barEvery }: Tracks,
+  { path, kind }: Field,
+  zone: string,
+): Point[] {
+  if (kind === 'counter') {
+    const barAt = bucketsOf(barEvery, zone, range);
+    const counted = buckets.filter((bucket) => own(bucket.fields, path));
+    return [...groupBy(counted, ({ start }) => barAt(Date.parse(start)).start)].map(([time, parts]) => {
+      const [start, end] = [Math.max(time, range.start), Math.min(barAt(time).end, range.end)];
+      const rise = parts.reduce((sum, { fields }) => sum + (own(fields, path)?.increase ?? 0), 0);
+      return { time: (start + end) / 2, start, end, count: parts.length, mean: rise, min: rise, max: rise };
+    });
+  }
+  if (!readings) return pointsOf(buckets, path, range);
+  return readings.flatMap(({ time: text, fields }) => {
+    const value = numberOf(own(fields, path) ?? flatten(new Map(Object.entries(fields))).get(path));
+    const time = Date.parse(text);
+    return value === undefined
+      ? []
+      : [{ time, start: time, end: time, count: 1, mean: value, min: value, max: value }];
+  });
+}

@@ -1,0 +1,151 @@
+import type { ComponentChildren, VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import type { Device } from '../../../client';
+import { messageOf } from '../../../lambdas/model/errors';
+import { EARLIEST } from '../../../lambdas/model/range';
+import { DAY, HOUR, type Interval, MINUTE } from '../../../lambdas/model/zones';
+import { formatPeriod } from '../format';
+import { go, hrefWith } from '../router';
+import { useShared } from '../session';
+import { Dialog, useDialog } from '../ui/dialog';
+import { Form, Input, type Values } from '../ui/form';
+import { Icon, IconButton } from '../ui/icon';
+import { Empty, Notice } from '../ui/states';
+import {
+  clockText,
+  clockTime,
+  fixedWindow,
+  liveWindow,
+  PRESETS,
+  shifted,
+  type TimeWindow,
+  zoomedOut,
+} from './range';
+
+/** What the parts of a device's page work on. */
+export interface DeviceProps {
+  readonly device: Device;
+  readonly view: TimeWindow;
+}
+
+export function RangeInputs({ range, zone }: { range: Interval; zone: string }): VNode {
+  return (
+    <div class="pair wide">
+      <Input
+        label="From"
+        name="from"
+        type="datetime-local"
+        value={clockText(range.start, zone)}
+        hint={`Time of ${zone}`}
+        required
+      />
+      <Input label="Until" name="to" type="datetime-local" value={clockText(range.end, zone)} required />
+    </div>
+  );
+}
+
+export function rangeIn(values: Values, original: Interval, zone: string): Interval {
+  const start = clockTime(values.text('from') ?? '', zone, original.start);
+  const end = clockTime(values.text('to') ?? '', zone, original.end);
+  if (!(start < end)) throw new Error('“From” has to be before “Until”.');
+  return { start, end };
+}
+
+export function periodText({ start, end }: Interval, zone: string): string {
+  const span = end - start;
+  return formatPeriod(
+    start,
+    end,
+    span > 20 * DAY ? 'date' : span > 30 * MINUTE ? 'dateMinute' : 'dateSecond',
+    zone,
+  );
+}
+
+export function RangeBar({ device, view, children }: DeviceProps & { children?: ComponentChildren }): VNode {
+  const { client } = useShared();
+  const [dialog, open] = useDialog();
+  const [all, setAll] = useState<{ duration?: string; error?: string }>({});
+  const zone = device.timeZone;
+
+  const showAll = async (): Promise<void> => {
+    try {
+      const { buckets } = await client.devices.series(device.id, {
+        from: new Date(EARLIEST),
+        every: '1d',
+        limit: 1,
+      });
+      const age = Date.now() - (buckets[0] ? Date.parse(buckets[0].start) : Date.now());
+      const duration = age > 3 * DAY ? `${Math.ceil(age / DAY)}d` : `${Math.max(1, Math.ceil(age / HOUR))}h`;
+      setAll({ duration });
+      go(hrefWith(liveWindow(duration)));
+    } catch (error) {
+      setAll({ error: messageOf(error) });
+    }
+  };
+  const choose = (range = view.now()): void =>
+    open((close) => (
+      <Dialog title="Choose a range" close={close}>
+        <Form
+          action="Show"
+          cancel={close}
+          submit={(values) => {
+            go(hrefWith(fixedWindow(rangeIn(values, range, zone))));
+            close();
+          }}
+        >
+          <RangeInputs range={range} zone={zone} />
+        </Form>
+      </Dialog>
+    ));
+
+  return (
+    <>
+      <div class="toolbar">
+        <div class="segments" role="group" aria-label="Range">
+          {PRESETS.map(([duration, label]) => (
+            <button aria-pressed={view.live === duration} onClick={() => go(hrefWith(liveWindow(duration)))}>
+              {label}
+            </button>
+          ))}
+          <button
+            aria-pressed={view.live !== undefined && view.live === all.duration}
+            onClick={() => void showAll()}
+          >
+            All
+          </button>
+        </div>
+        <div class="stepper">
+          <IconButton icon="left" label="Earlier" onClick={() => go(hrefWith(shifted(view.now(), -1)))} />
+          <button class="quiet period" title="Choose a range" onClick={() => choose()}>
+            {view.live ? <span class="heard live">Live</span> : <Icon name="calendar" />}
+            <span>{periodText(view.now(), zone)}</span>
+          </button>
+          <IconButton
+            icon="right"
+            label="Later"
+            disabled={view.live !== undefined}
+            onClick={() => go(hrefWith(shifted(view.now(), 1)))}
+          />
+          <IconButton icon="zoomOut" label="Zoom out" onClick={() => go(hrefWith(zoomedOut(view.now())))} />
+        </div>
+        {children}
+      </div>
+      {all.error !== undefined && <Notice tone="bad">{all.error}</Notice>}
+      {dialog}
+    </>
+  );
+}
+
+export function NothingHere({ device: { lastSeen }, view }: DeviceProps): VNode {
+  const { start, end } = view.now();
+  const last = Date.parse(lastSeen ?? '');
+  return (
+    <Empty icon="chart" title="No readings in this range">
+      {(last < start || last > end) && (
+        <a class="button" href={hrefWith(fixedWindow({ start: last - DAY, end: last + MINUTE }))}>
+          Show the last readings
+        </a>
+      )}
+    </Empty>
+  );
+}

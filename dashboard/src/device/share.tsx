@@ -1,0 +1,78 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import type { Device } from '../../../client';
+import { keyOf, refresh } from '../load';
+import { currentRoute, href } from '../router';
+import { useShared } from '../session';
+import { ExpirySelect, expiryIn, lifeText, useTokens } from '../setup/tokens';
+import { ActionButton } from '../ui/action';
+import { Copyable } from '../ui/copy';
+import { type Closable, Dialog } from '../ui/dialog';
+import { Form, type Values } from '../ui/form';
+import { Row } from '../ui/layout';
+import { Await, Spinner } from '../ui/states';
+
+/** A link is a read token that is bound to the device, so revoking the token ends it. */
+export function Share({ device, close }: { device: Device } & Closable): VNode {
+  const { client, units } = useShared();
+  const tokens = useTokens();
+  const [made, setMade] = useState<{ id: string; link: string }>();
+  const create = async (values: Values): Promise<void> => {
+    const { id, token } = await client.tokens.create({
+      scope: 'read',
+      device: device.id,
+      name: 'Shared link',
+      expiresAt: expiryIn(values),
+    });
+    const view = href(
+      ['devices', device.id],
+      { tab: undefined, units: units ?? 'sent', share: token },
+      currentRoute().query,
+    );
+    setMade({ id, link: `${location.origin}/${view}` });
+    refresh(keyOf('tokens'));
+  };
+  const revoke = async (id: string): Promise<void> => {
+    await client.tokens.revoke(id);
+    if (id === made?.id) setMade(undefined);
+    refresh(keyOf('tokens'));
+  };
+  return (
+    <Dialog title={`Share ${device.name}`} close={close}>
+      <p class="muted">
+        Anyone with the link can see this device’s charts, readings, alerts and status log. They see no other
+        device, and change nothing.
+      </p>
+      {made ? (
+        <>
+          <Copyable text={made.link} label="the link" />
+          <p class="muted small">Copy it now: it is shown only this once.</p>
+        </>
+      ) : (
+        <Form action="Create link" submit={create}>
+          <ExpirySelect />
+        </Form>
+      )}
+      <Await loaded={tokens} skeleton={<Spinner />}>
+        {(all) => {
+          const links = all.filter((token) => token.scope === 'read' && token.device === device.id);
+          return (
+            links.length > 0 && (
+              <ul class="rows inset">
+                {links.map((token) => (
+                  <Row
+                    key={token.id}
+                    title={token.name ?? token.id}
+                    actions={<ActionButton label="Revoke" run={() => revoke(token.id)} />}
+                  >
+                    {lifeText(token)}
+                  </Row>
+                ))}
+              </ul>
+            )
+          );
+        }}
+      </Await>
+    </Dialog>
+  );
+}

@@ -1,0 +1,69 @@
+import type { DeviceSummary, FieldInfo } from '../../client';
+import { FIELD_GROUPS } from '../../lambdas/model/field-info';
+import { unitIn, unitSymbol, type UnitSystem } from '../../lambdas/model/units';
+import { numberOf, type Value } from '../../lambdas/model/values';
+import { compassPoint, exactText, formatNumber } from './format';
+
+/** A field as the page shows it. Its `unit` is the one that its values come in. */
+export interface Field extends FieldInfo {
+  readonly path: string;
+  readonly label: string;
+  readonly value?: Value;
+  readonly number?: number;
+  readonly time?: number;
+  readonly isSwitch: boolean;
+}
+
+/** A field may be called `constructor`. */
+export function own<T>(record: Readonly<Record<string, T>> | undefined, key: string): T | undefined {
+  return record && Object.hasOwn(record, key) ? record[key] : undefined;
+}
+
+// What people look for first, in this order. A word that makes a field a variant of another puts it later.
+const LEADING = [
+  /^(?:(?:in|out)door )?temp(?:erature)?$|^wind speed$|^rain today(?: \(piezo\))?$/i,
+  /temp|^wind gust$|^rain rate/i,
+  /humid|set ?point|^wind direction$/i,
+  /^(?:relative )?pressure$|^dew point$/i,
+];
+
+function rank({ label, group, number }: Field): number {
+  const leading = LEADING.findIndex((pattern) => pattern.test(label));
+  const place = group ? FIELD_GROUPS.indexOf(group) : FIELD_GROUPS.indexOf('sensors') + 0.5;
+  return place * 100 + (number === undefined ? 20 : leading < 0 ? 10 : leading);
+}
+
+/** The fields that a device has sent, the most telling first. */
+export function fieldsOf({ latest, fields }: DeviceSummary, system: UnitSystem | undefined): Field[] {
+  return Object.entries(latest)
+    .map(([path, { value, time }]): Field => {
+      const info = own(fields, path) ?? { kind: 'gauge' };
+      const unit = info.unit && unitSymbol(system ? unitIn(info.unit, system) : info.unit);
+      const isSwitch = typeof value === 'boolean';
+      const label = info.label ?? path;
+      return { ...info, path, label, unit, value, number: numberOf(value), time: Date.parse(time), isSwitch };
+    })
+    .sort((a, b) => rank(a) - rank(b));
+}
+
+/** Up to `most` fields that sum a device up: for a station, one of each part of the weather. */
+export function mainFields(fields: readonly Field[], most: number): Field[] {
+  const shown = fields.filter(({ group }) => group !== 'housekeeping' && group !== 'battery');
+  const leads = shown.filter(({ group }, index) => !group || group !== shown[index - 1]?.group);
+  return [...new Set([...leads, ...shown])].slice(0, most);
+}
+
+export function isLow({ low, number }: Field): boolean {
+  if (!low || number === undefined) return false;
+  return 'atMost' in low ? number <= low.atMost : number >= low.atLeast;
+}
+
+/** The latest value, without its unit. */
+export function valueText(field: Field): string {
+  const { value, number, unit, low, kind } = field;
+  if (typeof value === 'boolean') return value ? 'On' : 'Off';
+  // A firmware's version may spell a number, and is not one to round.
+  if (number === undefined || field.group === 'housekeeping') return exactText(value);
+  if (low && !unit) return isLow(field) ? 'Low' : 'OK';
+  return (kind === 'direction' ? `${compassPoint(number)} ` : '') + formatNumber(number, unit);
+}

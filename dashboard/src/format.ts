@@ -1,0 +1,86 @@
+import type { Value } from '../../lambdas/model/values';
+import { DAY, HOUR, MINUTE, SECOND } from '../../lambdas/model/zones';
+
+export const LOCAL_ZONE = new Intl.DateTimeFormat().resolvedOptions().timeZone;
+
+// Sensors of these are good for no more digits than this, and a conversion or a mean makes up many.
+const DECIMALS = new Map([
+  ...['°C', '°F', 'km/h', 'mph', 'm/s', 'hPa', '%', 'mm/h', 'W/m²'].map((unit) => [unit, 1] as const),
+  ['°', 0],
+]);
+
+/** A value to take in at a glance. Tables and downloads have every digit. */
+export function formatNumber(value: number, unit?: string): string {
+  const size = Math.abs(value);
+  const decimals = DECIMALS.get(unit ?? '');
+  const options: Intl.NumberFormatOptions =
+    size >= 1e15 || (decimals === undefined && size > 0 && size < 1e-5)
+      ? { notation: 'scientific', maximumSignificantDigits: 4 }
+      : decimals === undefined && size < 1
+        ? { maximumSignificantDigits: 3 }
+        : { maximumFractionDigits: decimals ?? (size < 100 ? 2 : 1) };
+  return value
+    .toLocaleString(undefined, { ...options, useGrouping: size >= 10_000 })
+    .replace(/^-(?=0$)/, '')
+    .replace(/^-/, '−');
+}
+
+export function withUnit(text: string, unit?: string): string {
+  return !unit ? text : unit === '°' || unit === '%' ? text + unit : `${text}\u00a0${unit}`;
+}
+
+export function formatAmount(value: number, unit?: string): string {
+  return withUnit(formatNumber(value, unit), unit);
+}
+
+export function exactText(value: Value | undefined): string {
+  return typeof value === 'object' ? JSON.stringify(value) : String(value ?? '');
+}
+
+export function compassPoint(degrees: number): string {
+  const points = 'N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW'.split(' ');
+  return points.at(Math.round(degrees / 22.5) % 16) ?? '';
+}
+
+export function count(amount: number, noun: string): string {
+  return `${amount.toLocaleString()} ${noun}${amount === 1 ? '' : 's'}`;
+}
+
+const DATE = { year: 'numeric', month: 'short', day: 'numeric' } as const;
+const CLOCK = { hour: 'numeric', minute: '2-digit' } as const;
+const STYLES = {
+  year: { year: 'numeric' },
+  month: { month: 'short' },
+  day: { month: 'short', day: 'numeric' },
+  date: DATE,
+  minute: CLOCK,
+  second: { ...CLOCK, second: '2-digit' },
+  dateMinute: { ...DATE, ...CLOCK },
+  dateSecond: { ...DATE, ...CLOCK, second: '2-digit' },
+} satisfies Record<string, Intl.DateTimeFormatOptions>;
+export type TimeStyle = keyof typeof STYLES;
+
+const formats = new Map<string, Intl.DateTimeFormat>();
+
+function timeFormat(style: TimeStyle, timeZone: string): Intl.DateTimeFormat {
+  const key = `${style} ${timeZone}`;
+  const format = formats.get(key) ?? new Intl.DateTimeFormat(undefined, { ...STYLES[style], timeZone });
+  formats.set(key, format);
+  return format;
+}
+
+export function formatTime(time: number | string, style: TimeStyle, zone = LOCAL_ZONE): string {
+  return timeFormat(style, zone).format(new Date(time));
+}
+
+export function formatPeriod(start: number, end: number, style: TimeStyle, zone: string): string {
+  return timeFormat(style, zone).formatRange(start, end);
+}
+
+export function formatAge(age: number): string {
+  if (age < 5 * SECOND) return 'just now';
+  if (age < MINUTE) return `${Math.floor(age / SECOND)} s ago`;
+  if (age < HOUR) return `${Math.floor(age / MINUTE)} min ago`;
+  if (age < 2 * DAY) return `${Math.floor(age / HOUR)} h ago`;
+  return `${count(Math.floor(age / DAY), 'day')} ago`;
+}

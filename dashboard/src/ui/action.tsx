@@ -1,0 +1,34 @@
+import type { VNode } from 'preact';
+import { useState } from 'preact/hooks';
+import { messageOf } from '../../../lambdas/model/errors';
+
+interface ActionProps {
+  readonly label: string;
+  readonly run: () => Promise<unknown>;
+  /** What to say once it has worked. */
+  readonly done?: string;
+}
+
+/** A button that acts at once, and says beside itself how that went. */
+export function ActionButton({ label, run, done }: ActionProps): VNode {
+  const [state, setState] = useState<{ isBusy?: boolean; isDone?: boolean; error?: string }>({});
+  const act = (): void => {
+    if (state.isBusy) return;
+    setState({ isBusy: true });
+    run().then(
+      () => setState({ isDone: true }),
+      (error: unknown) => setState({ error: messageOf(error) }),
+    );
+  };
+  return (
+    <>
+      <span class={`outcome ${state.isDone ? 'good' : 'bad'}`} role="status">
+        {state.isDone ? done : state.error}
+      </span>
+      <button aria-disabled={state.isBusy} onClick={act}>
+        {state.isBusy && <span class="spinner" />}
+        {label}
+      </button>
+    </>
+  );
+}

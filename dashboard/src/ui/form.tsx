@@ -1,0 +1,159 @@
+import type { ComponentChildren, TargetedSubmitEvent, VNode } from 'preact';
+import { useId, useState } from 'preact/hooks';
+import { messageOf } from '../../../lambdas/model/errors';
+import { Notice } from './states';
+
+export class Values extends FormData {
+  /** Nothing for a box that is empty. */
+  text(name: string): string | undefined {
+    const value = this.get(name);
+    return (typeof value === 'string' && value.trim()) || undefined;
+  }
+
+  number(name: string): number | undefined {
+    const text = this.text(name);
+    return text === undefined ? undefined : Number(text);
+  }
+}
+
+interface FormProps {
+  /** The button's text. */
+  readonly action: string;
+  readonly submit: (values: Values) => Promise<void> | void;
+  readonly cancel?: () => void;
+  readonly isDangerous?: boolean;
+  readonly children?: ComponentChildren;
+}
+
+/** Shows why a submit failed, and keeps what was typed. */
+export function Form({ action, submit, cancel, isDangerous, children }: FormProps): VNode {
+  const [state, setState] = useState<{ isBusy?: boolean; error?: string }>({});
+  const onSubmit = async (event: TargetedSubmitEvent<HTMLFormElement>): Promise<void> => {
+    event.preventDefault();
+    if (state.isBusy) return;
+    setState({ isBusy: true });
+    try {
+      await submit(new Values(event.currentTarget));
+      setState({});
+    } catch (error) {
+      setState({ error: messageOf(error) });
+    }
+  };
+  return (
+    <form class="stack" onSubmit={(event) => void onSubmit(event)}>
+      {children}
+      {state.error !== undefined && <Notice tone="bad">{state.error}</Notice>}
+      <div class="actions">
+        {cancel && (
+          <button type="button" onClick={cancel}>
+            Cancel
+          </button>
+        )}
+        <button class={isDangerous ? 'danger' : 'primary'} aria-disabled={state.isBusy}>
+          {state.isBusy && <span class="spinner" />}
+          {action}
+        </button>
+      </div>
+    </form>
+  );
+}
+
+interface Labelled {
+  readonly label: string;
+  readonly name: string;
+  readonly hint?: string;
+  /** What it starts with. */
+  readonly value?: string | number;
+}
+
+interface InputProps extends Labelled {
+  readonly type?: 'password' | 'number' | 'url' | 'datetime-local' | 'date';
+  readonly suggestions?: readonly string[];
+  readonly placeholder?: string;
+  readonly autocomplete?: string;
+  readonly required?: boolean;
+  readonly readonly?: boolean;
+  readonly autofocus?: boolean;
+  readonly onChange?: (value: string) => void;
+}
+
+export function Input({ label, hint, value, suggestions, onChange, type, ...rest }: InputProps): VNode {
+  const id = useId();
+  // Preact types the attributes of each kind of input apart.
+  const kind = {
+    type,
+    step: type === 'number' ? 'any' : type === 'datetime-local' ? 1 : undefined,
+  } as object;
+  return (
+    <div class="field">
+      <label for={id}>{label}</label>
+      <input
+        id={id}
+        defaultValue={String(value ?? '')}
+        autocomplete="off"
+        autocapitalize="off"
+        spellcheck={false}
+        aria-describedby={hint && `${id}h`}
+        onChange={(event) => onChange?.(event.currentTarget.value)}
+        {...({ list: suggestions && `${id}s` } as object)}
+        {...kind}
+        {...rest}
+      />
+      {suggestions && (
+        <datalist id={`${id}s`}>
+          {suggestions.map((text) => (
+            <option value={text} />
+          ))}
+        </datalist>
+      )}
+      {hint && <small id={`${id}h`}>{hint}</small>}
+    </div>
+  );
+}
+
+interface SelectProps extends Labelled {
+  readonly options: readonly (readonly [value: string, label: string])[];
+  readonly onChange?: (value: string) => void;
+}
+
+export function Select({ label, name, hint, value, options, onChange }: SelectProps): VNode {
+  const id = useId();
+  const [chosen, setChosen] = useState(value ?? options[0]?.[0]);
+  const choose = (next: string): void => {
+    setChosen(next);
+    onChange?.(next);
+  };
+  return (
+    <div class="field">
+      <label for={id}>{label}</label>
+      <select id={id} name={name} value={chosen} onChange={(event) => choose(event.currentTarget.value)}>
+        {options.map(([option, text]) => (
+          <option value={option}>{text}</option>
+        ))}
+      </select>
+      {hint && <small>{hint}</small>}
+    </div>
+  );
+}
+
+interface CheckProps extends Labelled {
+  readonly type?: 'checkbox' | 'radio';
+  readonly checked?: boolean;
+}
+
+export function Check({ label, name, hint, value = 'on', type = 'checkbox', checked }: CheckProps): VNode {
+  return (
+    <label class={hint ? 'check choice' : 'check'}>
+      <input {...({ type } as object)} name={name} value={value} defaultChecked={checked} />
+      <span>
+        {label}
+        {hint && <small>{hint}</small>}
+      </span>
+    </label>
+  );
+}
+
+export function ZoneInput({ value, hint }: { value: string; hint?: string }): VNode {
+  const zones = ['UTC', ...Intl.supportedValuesOf('timeZone')];
+  return <Input label="Time zone" name="timeZone" value={value} hint={hint} suggestions={zones} />;
+}
