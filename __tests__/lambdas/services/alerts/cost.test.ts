@@ -26,6 +26,7 @@ test('without rules a reading costs at most 2.5 read units, and a quiet threshol
   expect(plain.read).toBeLessThanOrEqual(2.5);
   expect(watched.write).toBeLessThanOrEqual(1.15);
   expect(watched.write).toBe(plain.write);
+  expect(watched.read).toBeCloseTo(plain.read + 1);
 });
 
 test('a tenant without rules costs derive one small read a batch, and none for a backlog', async () => {
