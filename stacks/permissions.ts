@@ -20,7 +20,7 @@ export const PERMISSIONS: Readonly<Record<FunctionId, Permissions>> = {
     tables: [
       { table: 'readings', actions: ['PutItem', 'UpdateItem'] },
       { table: 'catalog', actions: ['GetItem'], leadingKeys: INGEST_CATALOG_KEYS },
-      { table: 'status', actions: ['PutItem'] },
+      { table: 'status', actions: ['PutItem', 'UpdateItem'] },
     ],
   },
   api: {
@@ -30,7 +30,7 @@ export const PERMISSIONS: Readonly<Record<FunctionId, Permissions>> = {
         table: 'catalog',
         actions: ['BatchGetItem', 'DeleteItem', 'GetItem', 'PutItem', 'Query', 'UpdateItem'],
       },
-      { table: 'status', actions: ['GetItem', 'PutItem', 'Query', 'UpdateItem'] },
+      { table: 'status', actions: ['PutItem', 'Query', 'UpdateItem'] },
       { table: 'status', actions: ['Query'], indexes: ['operator', 'supervisor'] },
     ],
     invokeSweep: true,
@@ -40,6 +40,7 @@ export const PERMISSIONS: Readonly<Record<FunctionId, Permissions>> = {
     tables: [
       { table: 'readings', actions: ['Query'] },
       { table: 'catalog', actions: ['BatchGetItem', 'GetItem', 'PutItem', 'Query', 'UpdateItem'] },
+      { table: 'catalog', actions: ['DeleteItem'], leadingKeys: ['alerts?*'] },
     ],
     invokeSweep: true,
   },
