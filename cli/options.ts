@@ -6,6 +6,7 @@ import { UserError } from './errors';
 
 export const DEFAULT_PORT = 8080;
 export const DEFAULT_DATA = '.sensorstack';
+export const DEMO_DATA = '.sensorstack-demo';
 
 export function wholeNumber(least: number, most: number): (text: string) => number {
   return (text) => {

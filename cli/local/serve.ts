@@ -5,8 +5,9 @@ import { authenticate, TOKEN_SHAPE } from '../../lambdas/services/authenticate';
 import type { Context } from '../../lambdas/services/context';
 import { createToken } from '../../lambdas/services/tokens';
 import { checkFormat, stampFormat } from '../../lambdas/store/format';
+import { runDemo } from '../demo';
 import { UserError } from '../errors';
-import { DEFAULT_DATA } from '../options';
+import { DEFAULT_DATA, DEMO_DATA } from '../options';
 import { listen } from './http-server';
 import { startRuntime } from './runtime';
 import { saveConfig } from './saved-config';
@@ -16,6 +17,7 @@ export interface ServeOptions {
   readonly port: number;
   readonly host: string;
   readonly data?: string;
+  readonly demo: boolean;
   readonly timeZone: string;
   readonly retentionDays?: number;
   readonly dynamodbEndpoint?: string;
@@ -44,14 +46,22 @@ async function isKnown(context: Context, secret: string): Promise<boolean> {
   }
 }
 
+interface Welcome {
+  readonly lines: readonly string[];
+  /** A token that was made just now, and so can go into the sign-in link. */
+  readonly secret?: string;
+}
+
 /** Gives new tables their owner token. Returns what to tell the user. */
-async function welcome(context: Context, url: string, dataDir: string): Promise<string[]> {
+async function welcome(context: Context, url: string, dataDir: string): Promise<Welcome> {
   const chosen = process.env.SENSORSTACK_TOKEN?.trim() || undefined;
   if (await checkFormat(context.db)) {
-    if (chosen === undefined || (await isKnown(context, chosen))) return [];
-    return [
-      `SENSORSTACK_TOKEN is not a token of this data folder. For a new one, stop the server and run: sensorstack token create --data ${dataDir} --scope owner`,
-    ];
+    if (chosen === undefined || (await isKnown(context, chosen))) return { lines: [] };
+    return {
+      lines: [
+        `SENSORSTACK_TOKEN is not a token of this data folder. For a new one, stop the server and run: sensorstack token create --data ${dataDir} --scope owner`,
+      ],
+    };
   }
   if (chosen !== undefined && !TOKEN_SHAPE.test(chosen)) {
     throw new UserError(
@@ -62,8 +72,19 @@ async function welcome(context: Context, url: string, dataDir: string): Promise<
   const { secret } = await createToken(context, owner, { ...owner, name: 'first owner' }, chosen);
   await stampFormat(context.db);
   return chosen === undefined
-    ? ['', `Owner token (shown only this once): ${secret}`, ...examples(url, secret)]
-    : ['', 'The owner token is the one in SENSORSTACK_TOKEN.', ...examples(url, '$SENSORSTACK_TOKEN')];
+    ? { secret, lines: ['', `Owner token (shown only this once): ${secret}`, ...examples(url, secret)] }
+    : {
+        lines: [
+          '',
+          'The owner token is the one in SENSORSTACK_TOKEN.',
+          ...examples(url, '$SENSORSTACK_TOKEN'),
+        ],
+      };
+}
+
+/** A browser sends a fragment to no server, so the token in one reaches no log. */
+function showDashboard(url: string, secret: string | undefined): void {
+  console.log(`\nOpen the dashboard: ${url}/${secret === undefined ? '' : `#token=${secret}`}`);
 }
 
 function interrupted(): Promise<void> {
@@ -76,7 +97,7 @@ function interrupted(): Promise<void> {
 /** Runs until it is interrupted. */
 export async function serve(options: ServeOptions): Promise<void> {
   const { timeZone, retentionDays, allowPrivateWebhooks, sweepSeconds } = options;
-  const dataDir = resolve(options.data ?? DEFAULT_DATA);
+  const dataDir = resolve(options.data ?? (options.demo ? DEMO_DATA : DEFAULT_DATA));
   const config = { ...LOCAL_CONFIG, timeZone, retentionDays, allowPrivateWebhooks };
   const stop = interrupted();
   const runtime = await startRuntime({ dataDir, endpoint: options.dynamodbEndpoint, config, sweepSeconds });
@@ -92,11 +113,16 @@ export async function serve(options: ServeOptions): Promise<void> {
     );
     try {
       await saveConfig(dataDir, config);
-      const lines = await welcome(runtime.context, listener.url, dataDir);
+      const { lines, secret } = await welcome(runtime.context, listener.url, dataDir);
       console.log(
         [`Sensorstack is listening on ${listener.url}, with its data in ${dataDir}`, ...lines].join('\n'),
       );
       open();
+      if (options.demo) {
+        await runDemo(runtime.context, listener.url, stop, (token) =>
+          showDashboard(listener.url, secret ?? token),
+        );
+      } else showDashboard(listener.url, secret);
       await stop;
     } finally {
       open();

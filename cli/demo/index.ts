@@ -1,0 +1,36 @@
+import { SensorstackClient } from '../../client';
+import { DEFAULT_TENANT } from '../../lambdas/model/access';
+import type { Context } from '../../lambdas/services/context';
+import { createToken } from '../../lambdas/services/tokens';
+import { startDemo } from './posting';
+
+const SIGN_IN = 'demo sign-in';
+
+/** Runs the demo until `stop`. `onReady` gets a token to sign in with, once there is something to see. */
+export async function runDemo(
+  context: Context,
+  url: string,
+  stop: Promise<void>,
+  onReady: (token: string) => void,
+): Promise<void> {
+  const abort = new AbortController();
+  void stop.then(() => abort.abort());
+  // No token can be read back, so each run makes its own, and revokes the one before.
+  const admin = { tenant: DEFAULT_TENANT, scope: 'admin' } as const;
+  const { token, secret } = await createToken(context, admin, { ...admin, name: SIGN_IN });
+  const client = new SensorstackClient({ url, token: secret });
+  for await (const { id, name } of client.tokens.all()) {
+    if (name === SIGN_IN && id !== token.id) await client.tokens.revoke(id);
+  }
+  console.log('\nFilling the demo with a thermostat, a weather station and a cabin…');
+  const { log, config } = context;
+  const { running } = await startDemo({
+    url,
+    client,
+    log,
+    retentionDays: config.retentionDays,
+    signal: abort.signal,
+  });
+  if (!abort.signal.aborted) onReady(secret);
+  await running;
+}

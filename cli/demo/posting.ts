@@ -1,0 +1,133 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { SensorstackClient } from '../../client';
+import { mapConcurrently } from '../../lambdas/model/concurrency';
+import { DAY, floorTo, HOUR, MINUTE, SECOND } from '../../lambdas/model/zones';
+import type { Log } from '../../lambdas/services/context';
+import { CABIN, cabin, type DemoDevice, thermostat, weatherStation } from './devices';
+
+const TOKEN_NAME = 'demo device';
+const LIVE_STEP = 15 * SECOND;
+const RECENT_STEP = 5 * MINUTE;
+const OLD_STEP = 30 * MINUTE;
+const HISTORY = 14 * DAY;
+
+export interface DemoOptions {
+  readonly url: string;
+  /** With an admin's rights. */
+  readonly client: SensorstackClient;
+  readonly retentionDays?: number;
+  readonly log: Log;
+  readonly signal: AbortSignal;
+}
+
+interface Sender extends DemoDevice {
+  readonly token: string;
+  /** Its newest reading from an earlier run. */
+  readonly lastSeen: number;
+}
+
+/** The multiples of `step` up to `to`, and after `from`, newest first. */
+function timesBetween(from: number, to: number, step: number): number[] {
+  const last = floorTo(to, step);
+  return Array.from(
+    { length: Math.max(0, Math.ceil((last - from) / step)) },
+    (_, index) => last - index * step,
+  );
+}
+
+/** The status log keeps the time, so that a later run carries on the same story. */
+async function heaterFailure(client: SensorstackClient, now: number): Promise<number> {
+  const [known] = (await client.status.list(CABIN, { state: 'HEATER_FAULT', limit: 1 })).entries;
+  if (known) return Date.parse(known.time);
+  const time = floorTo(now - 9 * HOUR, RECENT_STEP);
+  await client.status.add(CABIN, { state: 'HEATER_FAULT', time, note: 'The heater’s breaker has tripped.' });
+  return time;
+}
+
+async function enrol(client: SensorstackClient, devices: readonly DemoDevice[]): Promise<Sender[]> {
+  for await (const { id, name } of client.tokens.all())
+    if (name === TOKEN_NAME) await client.tokens.revoke(id);
+  const senders: Sender[] = [];
+  for (const device of devices) {
+    const [known] = (await client.devices.list({ prefix: device.id, limit: 1 })).devices;
+    const lastSeen = known?.id === device.id && known.lastSeen !== null ? Date.parse(known.lastSeen) : 0;
+    // What somebody has changed in an earlier run stays.
+    if (lastSeen === 0) await client.devices.update(device.id, device.settings);
+    const { token } = await client.tokens.create({ scope: 'write', name: TOKEN_NAME, device: device.id });
+    senders.push({ ...device, token, lastSeen });
+  }
+  if (senders.every(({ lastSeen }) => lastSeen === 0)) {
+    await client.rules.put('demo-frost', {
+      device: CABIN,
+      field: 'temperature',
+      below: 3,
+      clearAt: 5,
+      unit: '°C',
+    });
+    await client.rules.put('demo-silence', { device: 'demo-*', silentFor: '1h' });
+  }
+  return senders;
+}
+
+/**
+ * Three devices that post through their own protocols. It resolves once their last day is there, with the work
+ * that goes on until `signal`: older history, and a reading every few seconds.
+ */
+export async function startDemo({
+  url,
+  client,
+  retentionDays,
+  log,
+  signal,
+}: DemoOptions): Promise<{ running: Promise<unknown> }> {
+  const now = Date.now();
+  const zone = new Intl.DateTimeFormat().resolvedOptions().timeZone;
+  const failedAt = await heaterFailure(client, now);
+  const senders = await enrol(client, [thermostat(zone), weatherStation(zone), cabin(failedAt)]);
+  const oldest = now - Math.min(HISTORY, (retentionDays ?? Infinity) * DAY - HOUR);
+
+  const post = async (
+    { id, token, path, contentType, report }: Sender,
+    times: readonly number[],
+  ): Promise<void> => {
+    const reports = times.flatMap((time) => report(time) ?? []);
+    // Only the native route takes many readings at once, as JSON Lines.
+    const bodies = id === CABIN && reports.length > 0 ? [reports.join('\n')] : reports;
+    await mapConcurrently(bodies, 4, async (body) => {
+      if (signal.aborted) return;
+      const reply = await fetch(`${url}/t/${token}${path}`, {
+        method: 'POST',
+        headers: { 'content-type': contentType },
+        body,
+      });
+      const text = await reply.text();
+      if (!reply.ok) throw new Error(`${id} was refused: ${text}`);
+    });
+  };
+  const fill = (from: number, to: number, step: number): Promise<unknown> =>
+    Promise.all(
+      senders.map((sender) => post(sender, timesBetween(Math.max(from, oldest, sender.lastSeen), to, step))),
+    );
+
+  const fillOlder = async (): Promise<void> => {
+    // A little at a time, so that the page stays quick meanwhile.
+    for (let to = now - DAY; to > oldest && !signal.aborted; to -= 6 * HOUR) {
+      await sleep(500, undefined, { signal });
+      await fill(to - 6 * HOUR, to, OLD_STEP);
+    }
+  };
+  const keepPosting = async (sender: Sender): Promise<void> => {
+    for (;;) {
+      await post(sender, [floorTo(Date.now(), SECOND)]);
+      await sleep(LIVE_STEP, undefined, { signal });
+    }
+  };
+  // Revoking a demo device's token, for one, ends its posting and nothing else.
+  const report = (error: unknown): void =>
+    void (signal.aborted || log.error('A part of the demo stopped', error));
+
+  await fill(now - DAY, now, RECENT_STEP);
+  return {
+    running: Promise.all([fillOlder(), ...senders.map(keepPosting)].map((work) => work.catch(report))),
+  };
+}
