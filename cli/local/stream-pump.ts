@@ -2,11 +2,29 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { MINUTE, SECOND } from '../../lambdas/model/zones';
 import type { Log } from '../../lambdas/services/context';
 import type { StreamEvent, StreamResult } from '../../lambdas/services/derive';
+import type { StreamRecord } from '../../lambdas/store/stream-records';
 import type { LocalStream } from './stream';
 
 const BATCH_SIZE = 1000;
 /** Like Lambda's batching window, it lets a burst become a few large batches. */
 const WINDOW = 200;
+/** Lambda's limit, which is what bounds the memory that `derive` needs. */
+const BATCH_BYTES = 6 * 1024 * 1024;
+
+export function* batchesOf(records: readonly StreamRecord[]): Generator<StreamRecord[], void> {
+  let batch: StreamRecord[] = [];
+  let bytes = 0;
+  for (const record of records) {
+    const size = JSON.stringify(record).length;
+    if (bytes + size > BATCH_BYTES) {
+      yield batch;
+      [batch, bytes] = [[], 0];
+    }
+    batch.push(record);
+    bytes += size;
+  }
+  yield batch;
+}
 
 /** Stands in for Lambda's stream trigger. A record that fails is tried again later, for ever, while the others go on. */
 export class StreamPump {
@@ -70,8 +88,11 @@ export class StreamPump {
     if (sequences.length === 0) return;
     let failed = new Set(sequences);
     try {
-      const { batchItemFailures } = await this.derive({ Records: await this.stream.records(sequences) });
-      failed = new Set(batchItemFailures.map(({ itemIdentifier }) => Number(itemIdentifier)));
+      const failures = [];
+      for (const Records of batchesOf(await this.stream.records(sequences))) {
+        failures.push(...(await this.derive({ Records })).batchItemFailures);
+      }
+      failed = new Set(failures.map(({ itemIdentifier }) => Number(itemIdentifier)));
       await this.stream.acknowledge(sequences.filter((sequence) => !failed.has(sequence)));
     } catch (error) {
       this.log.error('A batch of the stream failed', error);
