@@ -19,16 +19,17 @@ export function own<T>(record: Readonly<Record<string, T>> | undefined, key: str
   return record && Object.hasOwn(record, key) ? record[key] : undefined;
 }
 
-// What people look for first, in this order. A word that makes a field a variant of another puts it later.
+// What people look for first, in this order, by label or unit.
 const LEADING = [
   /^(?:(?:in|out)door )?temp(?:erature)?$|^wind speed$|^rain today(?: \(piezo\))?$/i,
-  /temp|^wind gust$|^rain rate/i,
+  /temp|^°[CF]$|^wind gust$|^rain rate/i,
   /humid|set ?point|^wind direction$/i,
   /^(?:relative )?pressure$|^dew point$/i,
 ];
 
-function rank({ label, group, number }: Field): number {
-  const leading = LEADING.findIndex((pattern) => pattern.test(label));
+function rank({ label, group, number, unit }: Field): number {
+  const words = [label, group ? '' : (unit ?? '')];
+  const leading = LEADING.findIndex((pattern) => words.some((word) => pattern.test(word)));
   const place = group ? FIELD_GROUPS.indexOf(group) : FIELD_GROUPS.indexOf('sensors') + 0.5;
   return place * 100 + (number === undefined ? 20 : leading < 0 ? 10 : leading);
 }

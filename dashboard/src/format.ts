@@ -55,6 +55,8 @@ const STYLES = {
   date: DATE,
   minute: CLOCK,
   second: { ...CLOCK, second: '2-digit' },
+  dayMinute: { month: 'short', day: 'numeric', ...CLOCK },
+  daySecond: { month: 'short', day: 'numeric', ...CLOCK, second: '2-digit' },
   dateMinute: { ...DATE, ...CLOCK },
   dateSecond: { ...DATE, ...CLOCK, second: '2-digit' },
 } satisfies Record<string, Intl.DateTimeFormatOptions>;

@@ -53,9 +53,18 @@ function EntryForm({ device, entry, close }: { device: string; entry?: StatusEnt
   );
 }
 
+/** A rule's note repeats the state and the rule, which stand beside it here. */
+function noteOf({ note, rule }: StatusEntry): string | undefined {
+  return rule === undefined ? note : note?.replace(/^\[.*?\] (.*) \(rule .*\)$/, '$1');
+}
+
 function toneOf({ state, rule }: StatusEntry): string {
   if (/^(?:normal|ok)$/i.test(state)) return 'good';
-  return /crit|err|fail|alarm/i.test(state) ? 'bad' : rule !== undefined || /warn/i.test(state) ? 'warn' : '';
+  return /crit|error|fail|fault|alarm/i.test(state)
+    ? 'bad'
+    : rule !== undefined || /warn/i.test(state)
+      ? 'warn'
+      : '';
 }
 
 export function StatusLog({ by, name, statePrefix, zone }: StatusLogProps): VNode {
@@ -87,7 +96,7 @@ export function StatusLog({ by, name, statePrefix, zone }: StatusLogProps): VNod
       title={
         <>
           <span class={`badge ${toneOf(entry)}`}>{entry.state}</span>
-          <span class="note">{entry.note}</span>
+          <span class="note">{noteOf(entry)}</span>
         </>
       }
       actions={canManage && <IconButton icon="edit" label="Edit the entry" onClick={() => edit(entry)} />}

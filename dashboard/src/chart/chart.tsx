@@ -54,7 +54,7 @@ function summaryOf({ points, shape, field: { unit } }: Layer, { barEvery }: Trac
   if (points.length === 0 || shape === 'dots') return '';
   const sum = (values: number[]): number => values.reduce((total, value) => total + value, 0);
   if (shape === 'bars')
-    return `${formatAmount(sum(points.map(({ mean }) => mean)), unit)} in all, by ${everyText(barEvery)}`;
+    return `Total ${formatAmount(sum(points.map(({ mean }) => mean)), unit)}, by ${everyText(barEvery)}`;
   if (shape === 'spans') {
     const share = sum(points.map(({ mean, count }) => mean * count)) / sum(points.map(({ count }) => count));
     return `on in ${Math.round(share * 100)}% of readings`;

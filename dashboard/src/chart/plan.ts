@@ -61,7 +61,10 @@ function chartsOf(fields: readonly Field[]): ChartPlan[] {
 export function planCharts(all: readonly Field[]): { charts: ChartPlan[]; first: number } {
   const switches = all.filter(({ isSwitch }) => isSwitch);
   const numbers = all.filter(({ number, isSwitch }) => number !== undefined && !isSwitch);
-  const main = chartsOf(numbers.filter((field) => !isMinor(field)));
+  // Sun and lightning are outdoor too, but wind and rain come before them.
+  const isLate = ({ group, unit }: Field): number =>
+    Number(group === 'outdoor' && !/^(?:°[CF]|%|hPa|inHg)$/.test(unit ?? ''));
+  const main = chartsOf(numbers.filter((field) => !isMinor(field)).sort((a, b) => isLate(a) - isLate(b)));
   // One switch most likely drives the first thing measured, as a heater does. Several would hide each other.
   if (switches.length === 1 && main[0]?.kind === 'gauge') main[0] = { ...main[0], switches };
   else

@@ -21,7 +21,7 @@ export interface Scene {
   readonly zone: string;
 }
 
-const TICK_ROOM = 84;
+const TICK_ROOM = 62;
 // uPlot's mode that widens a gap over the times which only other fields have.
 const EXPAND_GAPS = 2;
 
@@ -68,13 +68,15 @@ function paintBars(plot: uPlot, points: readonly Point[]): void {
 
 /** Single readings get a dot where there is room, and any point does that no line reaches. */
 function paintDots(plot: uPlot, parts: readonly Stretch[], { shape, points }: Layer): void {
+  const x = (time: number): number => plot.valToPos(time, 'x', true);
   const isSparse = points.length * 9 * uPlot.pxRatio < plot.bbox.width;
   const radius = (shape === 'dots' ? 1.8 : 2.4) * uPlot.pxRatio;
   for (const part of parts) {
-    for (const { time, mean, count } of part) {
-      if (shape !== 'dots' && part.length > 1 && !(isSparse && count === 1)) continue;
+    for (const [index, { time, mean, count }] of part.entries()) {
+      const isCrowded = x(time) - x(part[index - 1]?.time ?? 0) < 2 * radius;
+      if (shape !== 'dots' && part.length > 1 && (!isSparse || count > 1 || isCrowded)) continue;
       plot.ctx.beginPath();
-      plot.ctx.arc(plot.valToPos(time, 'x', true), plot.valToPos(mean, 'y', true), radius, 0, 2 * Math.PI);
+      plot.ctx.arc(x(time), plot.valToPos(mean, 'y', true), radius, 0, 2 * Math.PI);
       plot.ctx.fill();
     }
   }
@@ -82,11 +84,9 @@ function paintDots(plot: uPlot, parts: readonly Stretch[], { shape, points }: La
 
 function tickLabels(values: number[], step: number): string[] {
   const size = Math.max(...values.map(Math.abs));
-  const digits = Math.min(
-    Math.max(0, -Math.floor(Math.log10(step))) +
-      (/25/.test(step.toExponential().replace('.', '')) && step < 10 ? 1 : 0),
-    20,
-  );
+  // As many decimals as the step has: two for 0.25.
+  const [mantissa = '', exponent] = step.toExponential().split('e');
+  const digits = Math.min(Math.max(0, mantissa.slice(2).length - Number(exponent)), 20);
   const options: Intl.NumberFormatOptions =
     size >= 1e15 || size < 1e-5
       ? { notation: 'scientific' }

@@ -38,7 +38,7 @@ export interface TrackRequest {
 const SIZES: readonly Every[] = ['1m', '2m', '5m', '10m', '1h', '2h', '3h', '1d', '1w', '1mo'];
 const BAR_SIZES: readonly Every[] = ['1m', '2m', '10m', '30m', '1h', '6h', '1d', '1w', '1mo'];
 const MOST_BUCKETS = 400;
-const MOST_BARS = 62;
+const MOST_BARS = 40;
 const RAW_SPAN = 3 * HOUR;
 const MOST_READINGS = 1500;
 // Readings that come late show up after this long.

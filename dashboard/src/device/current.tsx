@@ -79,7 +79,12 @@ function Rows({
   // "Outdoor humidity" needs no "Outdoor" under that heading.
   const short = ({ label, group }: Field): string => {
     const rest =
-      group === 'battery' ? label.replace(' battery', '') : label.replace(new RegExp(`^${within},? `), '');
+      group === 'battery'
+        ? label.replace(' battery', '')
+        : label
+            .replace(new RegExp(`^${within},? `), '')
+            .replace(/^Relative pressure$/, 'Pressure')
+            .replace(/^Absolute pressure$/, 'Absolute');
     return within ? rest.charAt(0).toUpperCase() + rest.slice(1) : label;
   };
   return (
@@ -130,9 +135,9 @@ export function Current({ device }: { device: Device }): VNode {
   const take = (some: readonly Field[]): readonly Field[] => some.filter((field) => shown.add(field));
   const groups = groupBy(fields, ({ group }) => group);
   const panels = Object.entries(PANELS).flatMap(([group, [title, icon]]) => {
-    const all = groups.get(group as FieldGroup);
-    if (!all) return [];
-    const [lead] = ['outdoor', 'indoor', 'wind', 'rain'].includes(group) ? take([all[0]]) : [];
+    const all = groups.get(group as FieldGroup)?.filter(({ label }) => !/^Time of|^Vapour/.test(label)) ?? [];
+    if (all.length === 0) return [];
+    const [lead] = ['outdoor', 'indoor', 'wind', 'rain'].includes(group) ? take(all.slice(0, 1)) : [];
     const rows = take(all.slice(lead ? 1 : 0).slice(0, lead ? MOST_ROWS : MOST_ROWS + 3));
     const direction = all.find(({ kind }) => kind === 'direction')?.number;
     return (

@@ -59,7 +59,7 @@ export function Download({ device, view, close }: DeviceProps & Closable): VNode
   return (
     <Dialog title="Download CSV" close={close}>
       <p class="muted">
-        {periodText(range, device.timeZone)}. The file has times in UTC, and{' '}
+        {periodText(view, device.timeZone)}. The file has times in UTC, and{' '}
         {units ? `${units} units` : 'units as sent'}.
       </p>
       <Form action="Download" submit={download} cancel={close}>

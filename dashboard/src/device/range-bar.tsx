@@ -4,7 +4,7 @@ import type { Device } from '../../../client';
 import { messageOf } from '../../../lambdas/model/errors';
 import { EARLIEST } from '../../../lambdas/model/range';
 import { DAY, HOUR, type Interval, MINUTE } from '../../../lambdas/model/zones';
-import { formatPeriod } from '../format';
+import { formatPeriod, formatTime, type TimeStyle } from '../format';
 import { go, hrefWith } from '../router';
 import { useShared } from '../session';
 import { Dialog, useDialog } from '../ui/dialog';
@@ -51,14 +51,20 @@ export function rangeIn(values: Values, original: Interval, zone: string): Inter
   return { start, end };
 }
 
-export function periodText({ start, end }: Interval, zone: string): string {
-  const span = end - start;
-  return formatPeriod(
-    start,
-    end,
-    span > 20 * DAY ? 'date' : span > 30 * MINUTE ? 'dateMinute' : 'dateSecond',
-    zone,
-  );
+/** As short as is clear. */
+function styleFor({ start, end }: Interval): TimeStyle {
+  if (end - start > 20 * DAY) return 'date';
+  const isRecent = Date.now() - start < 180 * DAY;
+  if (end - start > 30 * MINUTE) return isRecent ? 'dayMinute' : 'dateMinute';
+  return isRecent ? 'daySecond' : 'dateSecond';
+}
+
+export function periodText(view: TimeWindow, zone: string): string {
+  const range = view.now();
+  const style = styleFor(range);
+  return view.live
+    ? `Since ${formatTime(range.start, style, zone)}`
+    : formatPeriod(range.start, range.end, style, zone);
 }
 
 export function RangeBar({ device, view, children }: DeviceProps & { children?: ComponentChildren }): VNode {
@@ -117,8 +123,14 @@ export function RangeBar({ device, view, children }: DeviceProps & { children?: 
         <div class="stepper">
           <IconButton icon="left" label="Earlier" onClick={() => go(hrefWith(shifted(view.now(), -1)))} />
           <button class="quiet period" title="Choose a range" onClick={() => choose()}>
-            {view.live ? <span class="heard live">Live</span> : <Icon name="calendar" />}
-            <span>{periodText(view.now(), zone)}</span>
+            {view.live ? (
+              <span class="heard live">
+                <span>Live</span>
+              </span>
+            ) : (
+              <Icon name="calendar" />
+            )}
+            <span>{periodText(view, zone)}</span>
           </button>
           <IconButton
             icon="right"

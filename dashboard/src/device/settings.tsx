@@ -49,7 +49,7 @@ export function Settings({ device: current }: { device: Device }): VNode {
     setTimeout(() => refresh(keyOf('directory'), keyOf('alerts'), keyOf('device', device.id)), 100);
   };
   return (
-    <div class="stack narrow">
+    <div class="stack">
       <div class="card stack">
         <Form key={saves} action="Save" submit={save}>
           <div class="pair wide">

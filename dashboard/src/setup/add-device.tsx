@@ -102,7 +102,7 @@ export function AddDevice(): VNode {
     scrollTo(0, 0);
   };
   return (
-    <div class="stack narrow centred">
+    <div class="stack narrow">
       <h1>Add a device</h1>
       {added ? (
         <Instructions added={added} />

@@ -1,0 +1,312 @@
+import { readFileSync } from 'node:fs';
+import { eventually, OWNER, startServer } from '../support/cli';
+import {
+  allowStatus,
+  button,
+  drag,
+  expectAccessible,
+  expectText,
+  fill,
+  link,
+  openPage,
+  PHONE,
+  settled,
+  spotOn,
+  viewOf,
+} from './support/browser';
+
+const [SECOND, HOUR, DAY] = [1000, 3_600_000, 86_400_000];
+let server: Awaited<ReturnType<typeof startServer>>;
+
+async function call(method: string, path: string, body?: unknown): Promise<any> {
+  const reply = await server.request(method, path, body);
+  if (!reply.ok) throw new Error(await reply.text());
+  return reply.json();
+}
+const post = (device: string, readings: unknown) =>
+  call('POST', `/v1/devices/${encodeURIComponent(device)}/readings`, readings);
+const openDevice = (view: string, ...rest: [options?: any, prepare?: any]) =>
+  openPage(`${server.url}/#/devices/${view}${view.includes('?') ? '&' : '?'}token=${OWNER}`, ...rest);
+
+// An hour of readings a minute apart: 10:00 to 10:59 UTC, which is from 12:00 in Helsinki.
+const START = Date.parse('2024-03-05T10:00:00Z');
+const THE_HOUR = 'from=2024-03-05T10:00:00Z&to=2024-03-05T11:00:00Z';
+const minutes = (fields: (minute: number) => object) =>
+  Array.from({ length: 60 }, (_, minute) => ({ time: START + minute * 60 * SECOND, ...fields(minute) }));
+
+beforeAll(async () => {
+  server = await startServer(undefined, ['--sweep-seconds', '1']);
+  await call('PATCH', '/v1/devices/sauna', {
+    timeZone: 'Europe/Helsinki',
+    fields: { t: { label: 'Bench', unit: '°C' }, meter: { unit: 'kWh', kind: 'counter' } },
+  });
+  await post(
+    'sauna',
+    minutes((minute) => ({ t: 70 + minute, meter: 100 + minute * 0.25, stove: minute < 30 })).filter(
+      (_, minute) => minute < 40 || minute >= 50,
+    ),
+  );
+});
+
+test("the pointer reads a value at the device's time, in the units that are chosen", async () => {
+  const page = await openDevice(`sauna?${THE_HOUR}`);
+  const point = async (share: number) => {
+    const { x, y } = await spotOn(page.locator('.overlay').first(), share);
+    await page.mouse.move(x, y);
+  };
+  await point(0.5);
+  await expectText(page.locator('.readout'), '5 Mar 2024, 12:30:00 Bench 100 °C stove Off');
+  await point(0.75);
+  await expectText(page.locator('.readout'), 'No readings');
+  await page.getByLabel('Units').selectOption('imperial');
+  await expectText(page.locator('.chart h2'), 'Bench °F');
+  await point(0.5);
+  await expectText(page.locator('.readout'), 'Bench 212 °F');
+  expect(viewOf(page).get('units')).toBe('imperial');
+});
+
+test('a gap is left blank, on is shaded, and a counter is bars that add up to its rise', async () => {
+  const page = await openDevice(`sauna?${THE_HOUR}`);
+  await expectText(page.locator('.chart'), 'Total 14.75 kWh');
+  /** How many pixels of a column of the first chart have a colour. The grid is grey. */
+  const coloured = async (share: number) => {
+    const { x } = await spotOn(page.locator('.overlay').first(), share);
+    return page
+      .locator('canvas')
+      .first()
+      .evaluate((canvas: any, x) => {
+        const { data } = canvas
+          .getContext('2d')
+          .getImageData(x - canvas.getBoundingClientRect().x, 0, 1, canvas.height - 30);
+        return data.filter(
+          (red: number, at: number) => at % 4 === 0 && data[at + 3] > 10 && Math.abs(red - data[at + 2]) > 50,
+        ).length;
+      }, x);
+  };
+  expect(await coloured(0.26)).toBeGreaterThan(200);
+  expect(await coloured(0.61)).toBeGreaterThan(0);
+  expect(await coloured(0.61)).toBeLessThan(10);
+  expect(await coloured(0.74)).toBe(0);
+});
+
+test('dragging leads from years down to single readings, and Back leads out again', async () => {
+  const now = Date.now();
+  await post(
+    'slow',
+    Array.from({ length: 60 }, (_, index) => ({ time: now - index * 15 * DAY, level: index })),
+  );
+  const target = now - 30 * 15 * DAY;
+  await eventually(
+    async () =>
+      (await call('GET', '/v1/devices/slow/series?from=2000-01-01&every=all')).buckets[0]?.fields.level
+        .count === 60,
+  );
+  const page = await openDevice('slow');
+  await button(page, 'All').click();
+  await expectText(page.locator('main'), 'mean of each week');
+  await expectText(page.locator('.chart'), '0 to 59');
+  let [from, to] = [now - 887 * DAY, now];
+  while (to - from > 3 * HOUR) {
+    const [share, before] = [(target - from) / (to - from), page.url()];
+    await drag(page, share - 0.05, share + 0.05);
+    await eventually(() => page.url() !== before);
+    [from, to] = ['from', 'to'].map((name) => Date.parse(viewOf(page).get(name)!));
+    await page.reload();
+    await page.locator('.overlay').waitFor();
+  }
+  await expectText(page.locator('main'), 'Each point is one reading, of 1.');
+  await page.goBack();
+  await expectText(page.locator('main'), 'Lines are the mean');
+});
+
+test('a finger reads and zooms a chart, and so do keys', async () => {
+  const page = await openDevice(`sauna?${THE_HOUR}`, PHONE);
+  const chart = page.locator('.overlay').first();
+  await chart.tap();
+  await expectText(page.locator('.readout'), 'Bench 100 °C');
+  const touch = await page.context().newCDPSession(page);
+  for (const [type, share] of [
+    ['touchStart', 0.25],
+    ['touchMove', 0.4],
+    ['touchMove', 0.5],
+  ] as const) {
+    await touch.send('Input.dispatchTouchEvent', { type, touchPoints: [await spotOn(chart, share)] });
+  }
+  await touch.send('Input.dispatchTouchEvent', { type: 'touchEnd', touchPoints: [] });
+  await eventually(() => /^2024-03-05T10:1[45]/.test(viewOf(page).get('from')!));
+  expect(viewOf(page).get('to')).toMatch(/^2024-03-05T10:(29|30)/);
+  await settled(page);
+  await chart.press('-');
+  await eventually(() => viewOf(page).get('to')! > '2024-03-05T10:44');
+  await chart.press('ArrowLeft');
+  await expectText(page.locator('.readout'), '5 Mar 2024, 12:4');
+});
+
+test('a download of several pages is one file, with a column for a field that only the last has', async () => {
+  for (const first of [0, 5000])
+    await post(
+      'busy',
+      Array.from({ length: 5000 }, (_, index) => ({ time: START + (first + index) * 100, n: first + index })),
+    );
+  await post('busy', { time: START + HOUR - 1, n: -1, note: '=1+1, "ö"\nend' });
+  const page = await openDevice(`busy?${THE_HOUR}`);
+  await expectText(page.locator('main'), 'mean of each minute');
+  await button(page, 'Download CSV').click();
+  const [download] = await Promise.all([page.waitForEvent('download'), button(page, 'Download').click()]);
+  const rows = Array.from({ length: 10_000 }, (_, n) => `${new Date(START + n * 100).toISOString()},${n},\n`);
+  expect(readFileSync(await download.path(), 'utf8')).toBe(
+    `\ufefftime,n,note\n${rows.join('')}2024-03-05T10:59:59.999Z,-1,"'=1+1, ""ö""\nend"\n`,
+  );
+});
+
+test("a stretch is deleted only once it is confirmed, and by the device's clock", async () => {
+  await call('PATCH', '/v1/devices/probe', { timeZone: 'Europe/Helsinki' });
+  await post(
+    'probe',
+    minutes((minute) => ({ t: minute >= 10 && minute < 20 ? 85 : 20, h: 40 })),
+  );
+  const stored = async () =>
+    (await call('GET', `/v1/devices/probe/readings?${THE_HOUR}`)).readings.map(({ fields }: any) => fields);
+  const page = await openDevice(`probe?${THE_HOUR}`);
+  const dialog = page.getByRole('dialog');
+  await expectText(page.locator('.chart'), '20 to 85');
+  await button(page, 'Delete readings').click();
+  await fill(dialog, { From: '2024-03-05T12:10', Until: '2024-03-05T12:20' });
+  await dialog.getByLabel('What to delete').selectOption('t');
+  await button(dialog, 'Review').click();
+  await expectText(dialog, 'This deletes “t” from 10 readings');
+  await expectAccessible(page);
+  expect((await stored()).filter(({ t }: any) => t === 85)).toHaveLength(10);
+  await button(dialog, 'Delete for good').click();
+  await button(dialog, 'Done').click();
+  expect(await stored()).toEqual(
+    Array.from({ length: 60 }, (_, minute) => (minute >= 10 && minute < 20 ? { h: 40 } : { t: 20, h: 40 })),
+  );
+  await eventually(async () => !(await page.locator('main').innerText()).includes('20 to 85'));
+});
+
+test('settings name a device and its fields, a wrong zone is refused in place, and the device can be deleted', async () => {
+  await post('shed', { t: 50 });
+  const page = await openDevice('shed?tab=settings&units=metric');
+  await fill(page, { Name: 'Tool shed', 'Time zone': 'Mars/Olympus' });
+  await fill(page.getByRole('group', { name: 't', exact: true }), { Label: 'Air', Unit: '°F' });
+  allowStatus(400);
+  await button(page, 'Save').click();
+  await expectText(page.getByRole('alert'), '"Mars/Olympus" is not a time zone');
+  await fill(page, { 'Time zone': 'Asia/Tokyo' });
+  await button(page, 'Save').click();
+  await expectText(page.locator('.current'), 'Air 10 °C');
+  expect(await call('GET', '/v1/devices/shed')).toMatchObject({ name: 'Tool shed', timeZone: 'Asia/Tokyo' });
+
+  await button(page, 'Delete device').click();
+  await button(page, 'Delete for good').click();
+  await link(page, 'sauna').waitFor();
+  expect(await link(page, 'Tool shed').count()).toBe(0);
+  expect((await server.request('GET', '/v1/devices/shed')).status).toBe(404);
+});
+
+test('a shared link shows one device to a stranger, until it is revoked', async () => {
+  allowStatus(401);
+  const page = await openDevice(`sauna?${THE_HOUR}`);
+  await button(page, 'Share').click();
+  await button(page, 'Create link').click();
+  const address = await page.getByRole('dialog').locator('code').innerText();
+  await expectAccessible(page);
+
+  const stranger = await openPage(address);
+  await expectText(stranger.locator('.chart'), 'Total 14.75 kWh');
+  for (const name of ['Share', 'Delete readings', 'Sign out'])
+    expect(await button(stranger, name).count()).toBe(0);
+  expect(await stranger.getByRole('link').allInnerTexts()).toEqual(['Charts', 'Readings', 'Status log']);
+  await link(stranger, 'Readings').click();
+  await stranger.reload();
+  await expectText(stranger.locator('tbody tr').first(), '12:59:00 129 114.75 false');
+  expect(await stranger.evaluate('localStorage.length')).toBe(0);
+
+  await button(page, 'Revoke').click();
+  await button(page, 'Create link').waitFor();
+  await stranger.reload();
+  await expectText(stranger.locator('main'), 'This link no longer works');
+});
+
+test('a live view takes in new readings by reading only its end, and a hidden tab asks for nothing', async () => {
+  await post('live', [
+    { time: Date.now() - HOUR / 2, t: 1 },
+    { time: Date.now() - SECOND, t: 2 },
+  ]);
+  const page = await openDevice('live?range=1h', {}, (page: any) => page.clock.install());
+  await expectText(page.locator('.chart'), '1 to 2');
+  const setHidden = (hidden: boolean) =>
+    page.evaluate(
+      `Object.defineProperty(document, 'hidden', { value: ${hidden}, configurable: true }); document.dispatchEvent(new Event('visibilitychange'))`,
+    );
+
+  await post('live', { t: 3 });
+  await page.clock.fastForward(16 * SECOND);
+  await expectText(page.locator('.chart'), '1 to 3');
+  await expectText(page.locator('main'), 'one reading, of 3.');
+  const from = page.sent
+    .findLast(({ pathname }) => pathname.endsWith('/readings'))!
+    .searchParams.get('from')!;
+  expect(Date.now() - Date.parse(from)).toBeLessThan(HOUR / 10);
+
+  await setHidden(true);
+  await post('live', { t: 4 });
+  const before = page.sent.length;
+  for (let minute = 0; minute < 20; minute++) await page.clock.fastForward(60 * SECOND);
+  await page.evaluate(() => fetch('/health'));
+  expect(page.sent.slice(before).map(({ pathname }) => pathname)).toEqual(['/health']);
+  await setHidden(false);
+  await expectText(page.locator('.chart'), '1 to 4');
+});
+
+test('while the service fails, the last values stay and are marked, and they recover by themselves', async () => {
+  allowStatus(503);
+  await post('flaky', { t: 5 });
+  const page = await openDevice('flaky', {}, (page: any) => page.clock.install());
+  await expectText(page.locator('.current'), 't 5');
+  await page.route('**/v1/**', (route) =>
+    route.fulfill({ status: 503, json: { error: 'Storage is busy.' } }),
+  );
+  await page.clock.fastForward(16 * SECOND);
+  await expectText(page.getByRole('alert'), 'Not up to date. Storage is busy.');
+  await expectText(page.locator('.current'), 't 5');
+  await page.unrouteAll();
+  await post('flaky', { t: 6 });
+  await expectText(page.locator('.current'), 't 6');
+  await eventually(async () => (await page.getByRole('alert').count()) === 0);
+});
+
+test('markup in a name, a field, a value or a note stays text in every view', async () => {
+  const markup = '<img src=x onerror=alert(1)>';
+  const path = `/v1/devices/${encodeURIComponent(markup)}`;
+  await call('PATCH', path, { name: `${markup}name`, fields: { [markup]: { unit: '<i>u</i>' } } });
+  await call('PUT', `/v1/rules/${encodeURIComponent(markup)}`, { device: markup, field: markup, above: 1 });
+  await post(markup, `{"${markup}":2,"text":"${markup}value","constructor":3,"__proto__":4,"a,b":5}`);
+  await call('POST', `${path}/status`, { state: markup, operator: markup, note: `${markup}note` });
+  await eventually(async () => (await call('GET', '/v1/alerts')).alerts.length > 0);
+
+  const page = await openPage(`${server.url}/#token=${OWNER}`);
+  const expectPlain = async (text: string) => {
+    await expectText(page.locator('main'), text);
+    expect(await page.locator('img, i:not(.swatch)').count()).toBe(0);
+  };
+  await expectPlain(`${markup}name`);
+  await link(page, `${markup}name`).click();
+  await expectPlain(`${markup}value`);
+  await expectText(page.locator('.chart header'), `${markup} <i>u</i> 2 <i>u</i>`);
+  for (const header of ['constructor 3', '__proto__ 4', 'a,b 5'])
+    await expectText(page.locator('.chart header'), header);
+  for (const [tab, text] of [
+    ['Readings', `${markup}value`],
+    ['Status log', `${markup}note`],
+    ['Settings', `It posts as ${markup}`],
+  ]) {
+    await link(page, tab).click();
+    await expectPlain(text);
+  }
+  await link(page, /^Alerts/).click();
+  await expectPlain(`${markup}: ${markup} reached 2`);
+  await link(page, 'Rules').click();
+  await expectPlain(`When ${markup} of ${markup} is above 1`);
+});

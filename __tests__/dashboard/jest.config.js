@@ -1,0 +1,11 @@
+const { transform } = require('../../jest.config');
+
+/** @type {import('jest').Config} */
+module.exports = {
+  testMatch: ['**/*.browser.ts'],
+  transform,
+  testTimeout: 240_000,
+  // Each file has a server and a browser of its own.
+  maxWorkers: 2,
+  verbose: true,
+};
