@@ -1,9 +1,9 @@
-import { type Bucket, type SensorstackClient, SensorstackError } from '../../client';
+import { type SensorstackClient, SensorstackError } from '../../client';
 import { mapConcurrently } from '../../lambdas/model/concurrency';
 import { flatten } from '../../lambdas/model/fields';
 import { EARLIEST } from '../../lambdas/model/range';
 import type { Fields } from '../../lambdas/model/reading';
-import { numberOf, type ValueObject } from '../../lambdas/model/values';
+import { numberOf } from '../../lambdas/model/values';
 import { DAY } from '../../lambdas/model/zones';
 import type { Session } from './session';
 
@@ -14,13 +14,17 @@ const FIELDS_WATCHED = 50;
 class Totals {
   readonly fields = new Map<string, { count: number; sum: number; size: number }>();
 
-  add(fields: Fields): void {
+  /** Returns whether any of them counted. */
+  add(fields: Fields): boolean {
+    let counted = false;
     for (const [path, value] of flatten(fields)) {
       const number = numberOf(value);
       if (number === undefined || (this.fields.size === FIELDS_WATCHED && !this.fields.has(path))) continue;
       const { count = 0, sum = 0, size = 0 } = this.fields.get(path) ?? {};
       this.fields.set(path, { count: count + 1, sum: sum + number, size: size + Math.abs(number) });
+      counted = true;
     }
+    return counted;
   }
 }
 
@@ -29,7 +33,8 @@ export class Arrival {
   private readonly totals = new Totals();
   private first = Infinity;
   private last = -Infinity;
-  private lastSent = 0;
+  /** The times of the first and the last row that was sent with a number. */
+  private readonly ends: number[] = [];
   /** Rows that merged into an earlier one. */
   repeats = 0;
 
@@ -37,10 +42,9 @@ export class Arrival {
 
   add(time: number, fields: Fields): void {
     if (fields.size === 0) return;
-    this.totals.add(fields);
+    if (this.totals.add(fields)) this.ends[Math.min(this.ends.length, 1)] = time;
     this.first = Math.min(this.first, time);
     this.last = Math.max(this.last, time);
-    this.lastSent = time;
   }
 
   async shows(client: SensorstackClient): Promise<boolean> {
@@ -71,21 +75,27 @@ export class Arrival {
       const shown = buckets[0]?.fields[path]?.count ?? (warning ? Infinity : 0);
       if (shown < count - this.repeats) return false;
     }
-    // Counts do not tell new values from those that they replaced, or from readings that were there before.
-    const to = Math.max(Math.min(this.lastSent + 2 * DAY, Date.now()), this.lastSent + 1);
-    const around = { from: new Date(this.lastSent - 2 * DAY), to: new Date(to) };
-    const days = await client.devices.series(this.device, { ...around, every: '1d' });
-    const day = days.buckets.findLast(({ start }) => Date.parse(start) <= this.lastSent);
-    return !day || this.agreesWithReadings(client, day, Math.min(Date.parse(day.end), to));
+    // Counts do not tell new values from those that they replaced, and a range's ends are read from the readings.
+    for (const time of this.ends) if (!(await this.dayAgrees(client, time))) return false;
+    return true;
   }
 
-  private async agreesWithReadings(client: SensorstackClient, day: Bucket, to: number): Promise<boolean> {
+  /** Whether the series of the day that holds `time` is that of its readings. */
+  private async dayAgrees({ devices, readings }: SensorstackClient, time: number): Promise<boolean> {
+    // What a live device sends from now on would make the two differ.
+    const to = Math.max(Math.min(time + 2 * DAY, Date.now()), time + 1);
+    const around = { from: new Date(time - 2 * DAY), to: new Date(to) };
+    const { buckets, warning } = await devices.series(this.device, { ...around, every: '1d' });
+    const day = buckets.find(({ start, end }) => Date.parse(start) <= time && time < Date.parse(end));
+    if (!day) return warning !== undefined;
     const totals = new Totals();
-    for await (const { fields } of client.readings.all(this.device, { from: day.start, to: new Date(to) }))
-      totals.add(new Map(Object.entries(fields as ValueObject)));
-    return Object.entries(day.fields).every(([path, { count, sum }]) => {
-      const raw = totals.fields.get(path);
-      return !raw || (raw.count === count && !(Math.abs(raw.sum - sum) > raw.size * 1e-11));
+    const range = { from: day.start, to: new Date(Math.min(Date.parse(day.end), to)) };
+    for await (const { fields } of readings.all(this.device, range))
+      totals.add(new Map(Object.entries(fields)));
+    return [...totals.fields].every(([path, { count, sum, size }]) => {
+      const shown = day.fields[path];
+      if (!shown) return warning !== undefined;
+      return shown.count === count && !(Math.abs(shown.sum - sum) > size * 1e-11);
     });
   }
 }

@@ -309,6 +309,12 @@ describe('summaries', () => {
     expect((await series('every=all'))[0].fields.v).toMatchObject({ count: 10, sum: 20 });
   });
 
+  test('so is one after a few minutes of history join a device that exists', async () => {
+    await settings({ name: 'Shed' });
+    await transfers.import(minutes(3), { device });
+    expect((await series('every=all'))[0].fields.v).toMatchObject({ count: 3, sum: 3 });
+  });
+
   test('a device with text alone can be exported right after its import', async () => {
     await transfers.import('time,door\n2024-03-05T07:00Z,open', { device });
     expect(await transfers.export({ device })).toBe('time,door\n2024-03-05T07:00:00.000Z,open\n');
