@@ -1,4 +1,4 @@
-/** AWS list prices in US dollars, before free tiers and taxes. */
+/** AWS list prices in US dollars, before free tiers, volume discounts and taxes. */
 export const PRICES = {
   region: 'us-east-1',
   asOf: '2026-12',
@@ -10,6 +10,11 @@ export const PRICES = {
     storageGbMonth: 0.25,
     backupGbMonth: 0.2,
   },
+  lambda: { request: 0.2e-6, gbSecond: 0.0000133334 },
+  cloudWatch: { logGb: 0.5, alarmMetric: 0.1, metric: 0.3 },
+  kms: { key: 1, rotation: 1, request: 0.03e-4 },
+  transferOutGb: 0.09,
+  cloudFront: { request: 0.01e-4, toOriginGb: 0.02 },
 } as const;
 
 export function dollars(amount: number): string {

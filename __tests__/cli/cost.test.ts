@@ -1,0 +1,79 @@
+import { Testing } from 'cdktf';
+import { playDevice } from '../../bench/device-day';
+import { breakEvenDevices, monthlyBill, STACK } from '../../cli/cost/bill';
+import { hourlyUsage, IDLE_READS_AN_HOUR, PROFILES } from '../../cli/cost/usage';
+import { SensorstackStack } from '../../stacks';
+import { run } from '../support/cli';
+
+const within = (actual: number, expected: number, share: number) =>
+  Math.abs(actual / expected - 1) <= share ? 'close' : `${actual} is not ${expected}`;
+
+test.each([
+  ['sensor', 60, true, 1.15],
+  ['sensor', 600, false, 2],
+  ['sensor', 3600, false, 7],
+  ['station', 60, false, 2.4],
+] as const)(
+  "the counts for a %s every %d s are the real handlers'",
+  async (type, intervalSeconds, withRule, mostWrites) => {
+    const played = await playDevice({ type, intervalSeconds, withRule, hours: 1 });
+    const { readingsTable, catalog } = hourlyUsage({ type, intervalSeconds, withRule });
+    expect(readingsTable.write + catalog.write).toBe(played.write);
+    expect(played.write / played.readings).toBeLessThanOrEqual(mostWrites);
+    expect(within(readingsTable.read + catalog.read + IDLE_READS_AN_HOUR, played.read, 0.05)).toBe('close');
+    if (intervalSeconds > 60) return;
+    for (const kind of ['reading', 'hour', 'day'] as const) {
+      expect(within(PROFILES[type].bytes[kind], played.bytes[kind], 0.1)).toBe('close');
+    }
+  },
+);
+
+test("the memory, alarms and batches that are priced are the stack's", () => {
+  const stack = new SensorstackStack(Testing.app(), 'cost', { environment: { region: 'us-east-1' } });
+  const { resource } = JSON.parse(Testing.synth(stack));
+  const alarms = Object.values<any>(resource.aws_cloudwatch_metric_alarm);
+  const metrics = alarms.flatMap(({ metric_query }) =>
+    metric_query.filter(({ metric, expression }: any) => metric || /^SELECT/.test(expression)),
+  );
+  const gigabytes = (name: string) => resource.aws_lambda_function[name].memory_size / 1024;
+  expect(STACK).toEqual({
+    memoryGb: { ingest: gigabytes('ingest'), derive: gigabytes('derive'), sweep: gigabytes('sweep') },
+    alarmMetrics: metrics.length,
+    batchSize: Object.values<any>(resource.aws_lambda_event_source_mapping)[0].batch_size,
+  });
+});
+
+const fleet = { devices: 100, intervalSeconds: 60, type: 'sensor', withRule: false, relay: false } as const;
+
+test('a bill agrees with one worked out on paper', () => {
+  const bill = Object.fromEntries(monthlyBill({ ...fleet, relay: true }).map((line) => [line.name, line]));
+  // 4,380,000 readings and 73,000 hours: 4,818,000 writes. Or 3 units for 730 hours, and 438,000 writes.
+  expect(bill['DynamoDB writes']).toMatchObject({
+    onDemand: expect.closeTo(3.01),
+    provisioned: expect.closeTo(1.7),
+  });
+  // 52,560,000 readings of 214 bytes, 876,000 hours of 405 and 36,500 days of 430: 10.82 GB.
+  expect(bill['DynamoDB storage'].onDemand).toBeCloseTo(2.705);
+  expect(bill.Relay.onDemand).toBeCloseTo(4.4);
+  // A write unit and a read unit cost $0.5694, and a device's readings on demand $0.02753.
+  expect(breakEvenDevices(fleet)).toBe(21);
+});
+
+test('the command prints every line and a total, and names a bad value', async () => {
+  const [good, bad] = await Promise.all([
+    run(['cost', '--devices', '100', '--interval', '1m']),
+    run(['cost', '--interval', 'often']),
+  ]);
+  const amounts = [...good.stdout.matchAll(/^(\w[\w ]*?) +<?\$([\d.]+) +<?\$[\d.]+$/gm)].map(
+    ([, name, amount]) => [name, Number(amount)] as const,
+  );
+  expect(amounts).toHaveLength(11);
+  expect(amounts.at(-1)).toEqual([
+    'Total',
+    expect.closeTo(
+      amounts.slice(0, -1).reduce((sum, [, amount]) => sum + amount, 0),
+      1,
+    ),
+  ]);
+  expect([bad.status, bad.stderr]).toEqual([1, expect.stringMatching(/often.*15s/)]);
+});
