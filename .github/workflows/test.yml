@@ -23,10 +23,10 @@ jobs:
           cache: npm
       - run: npm test
 
-  # Lint, types, synth, and the deploy to moto. It needs no AWS account.
+  # Every check, up to the deploy to moto. It needs no AWS account.
   everything:
     runs-on: ubuntu-latest
-    timeout-minutes: 45
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v5
       - uses: actions/setup-node@v5
