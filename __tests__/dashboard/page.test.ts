@@ -37,6 +37,15 @@ test('the page needs no token, is checked on each visit, and allows nothing inli
   expect(policy).not.toMatch(/unsafe|\*|https?:|data:/);
 });
 
+test('the page is told when it can be read without a token', async () => {
+  const service = await startService({
+    config: { anonymous: { tenant: 'default', read: true, write: false } },
+  });
+  const { body } = await createApi(service.operator, () => files)(urlEvent('GET', '/', {}));
+  expect(body).toContain('<body data-anonymous>');
+  expect((await get('/')).text).toContain('<body>');
+});
+
 test('each asset is named by its content, and cached for good', async () => {
   expect(assets).toHaveLength(3);
   for (const path of assets) {

@@ -36,12 +36,17 @@ export function App(): VNode {
     setAttempts(attempts + 1);
   }, [route]);
 
-  const close = (why?: string): void => {
-    if (share === undefined) remember('token', undefined);
+  const signOut = (): void => {
+    remember('token', undefined);
+    setState({ is: 'closed' });
+  };
+  const refused = (token: string | undefined, why: string): void => {
+    // Another tab may have stored a newer one.
+    if (recall('token') === token) remember('token', undefined);
     setState({ is: 'closed', why });
   };
   const open = async (token: string | undefined): Promise<State> => {
-    const session = await openSession(token, () => close(ENDED));
+    const session = await openSession(token, () => refused(token, ENDED));
     forgetAll();
     return { is: 'open', session };
   };
@@ -51,7 +56,7 @@ export function App(): VNode {
     if (route.query.has('token')) return undefined;
     const fresh = share === undefined ? linked.current : undefined;
     const token = share ?? fresh ?? recall('token');
-    if (token === undefined && !('anonymous' in document.body.dataset)) return close();
+    if (token === undefined && !('anonymous' in document.body.dataset)) return setState({ is: 'closed' });
     setState({ is: 'opening' });
     open(token).then(
       (next) => {
@@ -65,10 +70,10 @@ export function App(): VNode {
         const why = messageOf(error);
         if (error instanceof SensorstackError && error.status !== 401)
           return setState({ is: 'unreachable', why });
-        if (fresh === undefined) return close(why);
+
         // An old link is no reason to forget a token that works.
         linked.current = undefined;
-        if (recall('token') === undefined) close(why);
+        if (fresh === undefined || recall('token') === undefined) refused(token, why);
         else setAttempts(attempts + 1);
       },
     );
@@ -90,11 +95,7 @@ export function App(): VNode {
       );
     case 'open':
       return (
-        <Shell
-          session={state.session}
-          route={route}
-          signOut={share === undefined ? () => close() : undefined}
-        />
+        <Shell session={state.session} route={route} signOut={share === undefined ? signOut : undefined} />
       );
     case 'closed':
       if (share !== undefined) {

@@ -24,11 +24,13 @@ const LEADING = [
   /^(?:(?:in|out)door )?temp(?:erature)?$|^wind speed$|^rain today(?: \(piezo\))?$/i,
   /temp|^°[CF]$|^wind gust$|^rain rate/i,
   /humid|set ?point|^wind direction$/i,
-  /^(?:relative )?pressure$|^dew point$/i,
+  /^(?:relative )?pressure$|^dew point$|^rain this (?:week|month)$/i,
+  /^solar radiation$|^uv/i,
 ];
 
 function rank({ label, group, number, unit }: Field): number {
-  const words = [label, group ? '' : (unit ?? '')];
+  // The thermometer of an air-quality sensor is not what it is there for.
+  const words = group === 'air' ? [] : [label, group ? '' : (unit ?? '')];
   const leading = LEADING.findIndex((pattern) => words.some((word) => pattern.test(word)));
   const place = group ? FIELD_GROUPS.indexOf(group) : FIELD_GROUPS.indexOf('sensors') + 0.5;
   return place * 100 + (number === undefined ? 20 : leading < 0 ? 10 : leading);

@@ -47,12 +47,6 @@ export async function whenVisible(): Promise<void> {
   }
 }
 
-export async function gather<T>(items: AsyncIterable<T>): Promise<T[]> {
-  const all: T[] = [];
-  for await (const item of items) all.push(item);
-  return all;
-}
-
 function mayPass(error: unknown): boolean {
   return (
     !(error instanceof SensorstackError) || error.status < 400 || error.status === 429 || error.status >= 500

@@ -5,7 +5,8 @@ import { SECOND } from '../../lambdas/model/zones';
 import { AlertsView } from './alerts/alerts';
 import { DeviceView } from './device/device';
 import { Fleet } from './fleet/fleet';
-import { gather, keyOf, useLoad } from './load';
+import { gather } from './gather';
+import { keyOf, useLoad } from './load';
 import { href, hrefWith, replace, type Route } from './router';
 import { type Session, SharedContext } from './session';
 import { AddDevice } from './setup/add-device';
@@ -47,7 +48,7 @@ export function Shell(props: ShellProps): VNode {
   const [preferred, setPreferred] = useState(() => recall('units'));
   const chosen = route.query.get('units') ?? preferred;
   const units = chosen === 'metric' || chosen === 'imperial' ? chosen : undefined;
-  const [section = 'devices'] = route.path;
+  const section = route.path[0]?.replace(/^add$/, 'devices') ?? 'devices';
   const alerts = useLoad(
     keyOf('alerts'),
     () => gather(client.alerts.all({ limit: 1000 })),

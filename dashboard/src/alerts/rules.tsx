@@ -1,7 +1,8 @@
 import type { VNode } from 'preact';
 import type { RuleInfo } from '../../../client';
 import { withUnit } from '../format';
-import { gather, keyOf, useLoad } from '../load';
+import { gather } from '../gather';
+import { keyOf, useLoad } from '../load';
 import { useShared } from '../session';
 import { Facts } from '../ui/layout';
 import { NamedList } from './named-list';

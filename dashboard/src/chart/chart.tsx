@@ -138,7 +138,11 @@ export function Chart({ plan, tracks, range, zone, ...steering }: ChartProps): V
                 onClick={() => toggle(layer.field.path)}
               >
                 <Swatch layer={layer} />
-                <span class="clip">{layer.field.label}</span>
+                <span class="clip">
+                  {layer.field.group
+                    ? layer.field.label.replace(/^.*, channel (\d+)$/, 'Channel $1')
+                    : layer.field.label}
+                </span>
               </button>
             ))}
           </div>

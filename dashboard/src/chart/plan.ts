@@ -11,7 +11,7 @@ export interface ChartPlan {
   readonly switches: readonly Field[];
 }
 
-const MOST_LINES = 6;
+const MOST_LINES = 8;
 const FIRST_CHARTS = 8;
 
 const TITLES: readonly (readonly [units: RegExp, title: string])[] = [
@@ -20,11 +20,12 @@ const TITLES: readonly (readonly [units: RegExp, title: string])[] = [
   [/^(?:km\/h|mph|m\/s|kn)$/, 'Speed'],
   [/^k?W$/, 'Power'],
   [/^V$/, 'Voltage'],
+  [/^µg\/m³$/, 'Particles'],
 ];
 
 // A station says the same thing many ways. These wait behind "more charts".
 const VARIANT =
-  /mean$|last \d* ?(?:minutes|hours?)|^Highest|^Absolute|^Vapour|^Time of|^Gust|^Rain (?:this|in)|^Rain rate/;
+  /mean$|last \d* ?(?:minutes|hours?)|^Highest|^Absolute|^Vapour|last lightning$|^Gust|^Rain (?:this|in)|^Rain rate/;
 
 function isMinor({ group, label }: Field): boolean {
   return group === 'battery' || group === 'housekeeping' || (group !== undefined && VARIANT.test(label));
@@ -36,6 +37,9 @@ function titleOf(fields: readonly Field[]): string {
   if (group && kind === 'counter') return label.replace(' today', '');
   if (fields.length === 1) return label;
   if (group === 'wind' || group === 'battery') return group === 'wind' ? 'Wind' : 'Batteries';
+  const shared = /^[^,]*/.exec(label)?.[0] ?? '';
+  if (group && fields.every((field) => field.label.startsWith(`${shared}, channel`)))
+    return `${shared} by channel`;
   if (fields.every((field) => /humid/i.test(field.label))) return 'Humidity';
   return TITLES.find(([units]) => units.test(unit))?.[1] ?? fields.map((field) => field.label).join(', ');
 }
@@ -43,9 +47,7 @@ function titleOf(fields: readonly Field[]): string {
 /** Lines share a chart where they share a unit. Without a unit, two fields may differ a thousandfold. */
 function chartsOf(fields: readonly Field[]): ChartPlan[] {
   const sharing = ({ path, unit, kind, group }: Field): string =>
-    JSON.stringify(
-      kind === 'gauge' && unit ? [unit, group === 'soil' || group === 'battery' ? group : ''] : path,
-    );
+    JSON.stringify(kind === 'gauge' && unit ? [unit, group === 'indoor' ? 'outdoor' : group] : path);
   return [...groupBy(fields, sharing).values()].flatMap((same) =>
     chunks(same, MOST_LINES).map((lines) => ({
       title: titleOf(lines),

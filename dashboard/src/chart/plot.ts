@@ -34,14 +34,14 @@ function columnsOf(parts: readonly Stretch[]): uPlot.AlignedData {
   return [0, 1, 2, 3].map((column) => rows.map((row) => row[column])) as uPlot.AlignedData;
 }
 
-function paintSpans(plot: uPlot, parts: readonly Stretch[]): void {
+function paintSpans(plot: uPlot, parts: readonly Stretch[], opacity: number): void {
   const { ctx, bbox } = plot;
   const x = (time: number): number => Math.round(plot.valToPos(time, 'x', true));
   for (const part of parts) {
     part.forEach(({ start, end, mean }, index) => {
       const width = x(part[index + 1]?.start ?? end) - x(start);
       // A bucket is as dark as the share of its readings that were on.
-      ctx.globalAlpha = 0.2 * Math.min(Math.max(mean, 0), 1);
+      ctx.globalAlpha = opacity * Math.min(Math.max(mean, 0), 1);
       ctx.fillRect(x(start), bbox.top, part.length === 1 ? Math.max(width, 2) : width, bbox.height);
     });
   }
@@ -73,7 +73,9 @@ function paintDots(plot: uPlot, parts: readonly Stretch[], { shape, points }: La
   const radius = (shape === 'dots' ? 1.8 : 2.4) * uPlot.pxRatio;
   for (const part of parts) {
     for (const [index, { time, mean, count }] of part.entries()) {
-      const isCrowded = x(time) - x(part[index - 1]?.time ?? 0) < 2 * radius;
+      const isCrowded = [part[index - 1], part[index + 1]].some(
+        (other) => other && Math.abs(x(other.time) - x(time)) < 3 * radius,
+      );
       if (shape !== 'dots' && part.length > 1 && (!isSparse || count > 1 || isCrowded)) continue;
       plot.ctx.beginPath();
       plot.ctx.arc(x(time), plot.valToPos(mean, 'y', true), radius, 0, 2 * Math.PI);
@@ -117,7 +119,7 @@ export function drawPlot(element: HTMLElement, { layers, range, zone }: Scene): 
       ctx.rect(bbox.left, 0, bbox.width + 3 * uPlot.pxRatio, ctx.canvas.height);
       ctx.clip();
       ctx.fillStyle = colourOf(layer.colour);
-      if (layer.shape === 'spans') paintSpans(plot, stretched);
+      if (layer.shape === 'spans') paintSpans(plot, stretched, scaled.length > 0 ? 0.2 : 0.7);
       else if (layer.shape === 'bars') paintBars(plot, layer.points);
       else paintDots(plot, stretched, layer);
       ctx.restore();
@@ -126,7 +128,10 @@ export function drawPlot(element: HTMLElement, { layers, range, zone }: Scene): 
   const valueRange: uPlot.Range.Function = (_, min: number | null, max: number | null) => {
     if (has('dots')) return [0, 360];
     if (min === null || max === null) return [0, 1];
-    return has('bars') ? [0, max > 0 ? max * 1.1 : 1] : uPlot.rangeNum(min, max, 0.1, true);
+    if (has('bars')) return [0, max > 0 ? max * 1.1 : 1];
+    // uPlot would put a steady value halfway between zero and its double.
+    const room = min === max ? Math.abs(max) / 50 : 0;
+    return uPlot.rangeNum(min - room, max + room, 0.1, true);
   };
   const axis: uPlot.Axis = {
     stroke: colourOf('muted'),

@@ -6,7 +6,7 @@ import type { UnitSystem } from '../../../lambdas/model/units';
 import { numberOf } from '../../../lambdas/model/values';
 import { HOUR, type Interval, MINUTE } from '../../../lambdas/model/zones';
 import { type Field, own } from '../fields';
-import { gather } from '../load';
+import { gather } from '../gather';
 import type { Point } from './gaps';
 
 export type Every = NonNullable<SeriesQuery['every']>;

@@ -3,7 +3,7 @@ import type { Device } from '../../../client';
 import { groupBy } from '../../../lambdas/model/collections';
 import type { FieldGroup } from '../../../lambdas/model/field-info';
 import { HOUR } from '../../../lambdas/model/zones';
-import { type Field, fieldsOf, own } from '../fields';
+import { type Field, fieldsOf, isLow, own } from '../fields';
 import { formatAmount, formatNumber, formatTime } from '../format';
 import { useShared } from '../session';
 import { Icon, type IconName } from '../ui/icon';
@@ -67,6 +67,20 @@ function Today(props: FieldProps): VNode | null {
   );
 }
 
+/** "Outdoor humidity" needs no "Outdoor" under that heading. */
+function shortLabel({ label }: Field, heading: string): string {
+  const rest = label
+    .replace(
+      new RegExp(
+        `^${heading},? | battery| at the CO₂ sensor|, channel(?= )|^Relative |(?<=^Absolute) pressure`,
+        'g',
+      ),
+      '',
+    )
+    .replace(/^Battery (?=\d)/, 'Channel ');
+  return rest.charAt(0).toUpperCase() + rest.slice(1);
+}
+
 function Rows({
   device,
   fields,
@@ -76,17 +90,6 @@ function Rows({
   fields: readonly Field[];
   within?: string;
 }): VNode {
-  // "Outdoor humidity" needs no "Outdoor" under that heading.
-  const short = ({ label, group }: Field): string => {
-    const rest =
-      group === 'battery'
-        ? label.replace(' battery', '')
-        : label
-            .replace(new RegExp(`^${within},? `), '')
-            .replace(/^Relative pressure$/, 'Pressure')
-            .replace(/^Absolute pressure$/, 'Absolute');
-    return within ? rest.charAt(0).toUpperCase() + rest.slice(1) : label;
-  };
   return (
     <dl class="figures">
       {fields.map((field) => {
@@ -100,7 +103,7 @@ function Rows({
             }
           >
             <dt>
-              {short(field)}
+              {within ? shortLabel(field, within) : field.label}
               {isLeftBehind({ device, field }) && (
                 <>
                   , <Ago time={field.time ?? 0} />
@@ -135,10 +138,14 @@ export function Current({ device }: { device: Device }): VNode {
   const take = (some: readonly Field[]): readonly Field[] => some.filter((field) => shown.add(field));
   const groups = groupBy(fields, ({ group }) => group);
   const panels = Object.entries(PANELS).flatMap(([group, [title, icon]]) => {
-    const all = groups.get(group as FieldGroup)?.filter(({ label }) => !/^Time of|^Vapour/.test(label)) ?? [];
+    const all =
+      groups
+        .get(group as FieldGroup)
+        ?.filter(({ label }) => !/last lightning$|^Vapour|24-hour mean$/.test(label)) ?? [];
     if (all.length === 0) return [];
+    all.sort((a, b) => Number(isLow(b)) - Number(isLow(a)));
     const [lead] = ['outdoor', 'indoor', 'wind', 'rain'].includes(group) ? take(all.slice(0, 1)) : [];
-    const rows = take(all.slice(lead ? 1 : 0).slice(0, lead ? MOST_ROWS : MOST_ROWS + 3));
+    const rows = take(all.slice(lead ? 1 : 0).slice(0, lead ? MOST_ROWS : MOST_ROWS + 2));
     const direction = all.find(({ kind }) => kind === 'direction')?.number;
     return (
       <section class="card panel" aria-label={title}>

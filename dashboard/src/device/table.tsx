@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import type { Reading } from '../../../client';
 import { flatten } from '../../../lambdas/model/fields';
-import { SECOND } from '../../../lambdas/model/zones';
+import { DAY, SECOND } from '../../../lambdas/model/zones';
 import { fieldsOf } from '../fields';
 import { exactText, formatTime } from '../format';
 import { keyOf } from '../load';
@@ -54,7 +54,11 @@ export function ReadingsTable({ device, view }: DeviceProps): VNode {
             {rows.map(({ time, cells }) => (
               <tr key={time}>
                 <th scope="row" title={time}>
-                  {formatTime(time, 'dateSecond', device.timeZone)}
+                  {formatTime(
+                    time,
+                    Date.now() - Date.parse(time) < 180 * DAY ? 'daySecond' : 'dateSecond',
+                    device.timeZone,
+                  )}
                 </th>
                 {paths.map((path) => (
                   <td>{exactText(cells.get(path))}</td>

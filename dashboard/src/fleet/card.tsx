@@ -33,7 +33,7 @@ export function DeviceCard({
   const [lead, ...others] = mainFields(fields, 4);
   const [alert] = alerts;
   return (
-    <li ref={card} class={alert ? 'card device alerting' : 'card device'}>
+    <li ref={card} class={`card device ${alert ? 'alerting' : ''} ${summary ? '' : 'unloaded'}`}>
       <div class="device-head">
         <h2>
           <a href={href(['devices', id])} title={id}>
@@ -43,7 +43,7 @@ export function DeviceCard({
         {summary && <Heard time={summary.lastSeen} zone={summary.timeZone} />}
       </div>
       <div class="device-lead">
-        {!summary && (
+        {!summary && isInView && (
           <div class="skeleton">
             <div />
           </div>

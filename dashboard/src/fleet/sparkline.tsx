@@ -27,7 +27,8 @@ export function Sparkline({ device, path, isInView }: SparklineProps): VNode {
   const { from = 0, points = [] } = day ?? {};
   const means = points.map(({ mean }) => mean);
   const [low, high] = [Math.min(...means), Math.max(...means)];
-  const x = (time: number): string => (((time - from - HOUR / 2) / (DAY - HOUR)) * 100).toFixed(1);
+  const x = (time: number): string =>
+    (Math.min(Math.max((time - from - HOUR / 2) / (DAY - HOUR), 0), 1) * 100).toFixed(1);
   const y = (mean: number): string =>
     (high === low ? 20 : 32 - ((mean - low) / (high - low)) * 28).toFixed(1);
   return (
@@ -39,6 +40,7 @@ export function Sparkline({ device, path, isInView }: SparklineProps): VNode {
           <>
             <polygon points={`${x(first.time)},40 ${line} ${x(last.time)},40`} />
             <polyline points={line} />
+            {stretch.length === 1 && <polyline class="dot" points={`${line} ${line}`} />}
           </>
         );
       })}

@@ -130,7 +130,7 @@ export function AddDevice(): VNode {
                 name="id"
                 value={currentRoute().query.get('id') ?? ''}
                 placeholder="greenhouse"
-                hint="For good. For InfluxDB, the device or host tag."
+                hint="Permanent. For InfluxDB, the device or host tag."
                 required
               />
               <Input
