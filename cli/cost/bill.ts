@@ -33,8 +33,9 @@ export const ASSUMED = {
   deriveMsARecord: 1,
   closeMs: 10,
   sweepMs: 25,
-  /** A new on-demand table has four partitions, and each hands over at most a batch a second. */
-  streamShards: 4,
+  /** A table has four partitions or more, of up to 10 GB. Each hands over at most a batch a second. */
+  leastPartitions: 4,
+  partitionGb: 10,
   streamMetrics: 6,
   /** A stored reading logs nothing. */
   refusedShare: 0.01,
@@ -44,9 +45,10 @@ export const ASSUMED = {
   keyRequests: 8 * 12 * HOURS,
 } as const;
 
-function lambdaCost(readings: number, closings: number): number {
+function lambdaCost(readings: number, closings: number, gigabytes: number): number {
   const { memoryGb, batchSize } = STACK;
-  const batches = Math.min(readings, Math.max(ASSUMED.streamShards * HOURS * 3600, readings / batchSize));
+  const shards = Math.max(ASSUMED.leastPartitions, gigabytes / ASSUMED.partitionGb);
+  const batches = Math.min(readings, Math.max(shards * HOURS * 3600, readings / batchSize));
   const sweeps = HOURS * 60;
   const deriveMs =
     batches * ASSUMED.deriveMs + readings * ASSUMED.deriveMsARecord + closings * ASSUMED.closeMs;
@@ -105,7 +107,7 @@ export function monthlyBill(fleet: Fleet): Line[] {
   const others = {
     'DynamoDB storage': storedGb(fleet) * dynamodb.storageGbMonth,
     'DynamoDB backups': storedGb(fleet) * dynamodb.backupGbMonth,
-    Lambda: lambdaCost(readings, fleet.devices * activeHours * HOURS),
+    Lambda: lambdaCost(readings, fleet.devices * activeHours * HOURS, storedGb(fleet)),
     'Data transfer': ((readings * ASSUMED.replyBytes) / GB) * PRICES.transferOutGb,
     Logs: ((readings * ASSUMED.refusedShare * ASSUMED.logLineBytes) / GB) * cloudWatch.logGb,
     KMS: kms.key + kms.rotation + ASSUMED.keyRequests * kms.request,
