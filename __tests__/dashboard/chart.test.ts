@@ -12,7 +12,7 @@ const lengths = (points: any[]) => stretches(points).map(({ length }) => length)
 test.each([
   ['an outage is a gap', readings(0, 1, 2, 3, 10, 11, 12), [4, 3]],
   ['one missed reading is none', readings(0, 1, 2, 4, 5, 6), [6]],
-  ['a change of the interval is none', readings(0, 30, 60, 90, 91, 92, 93, 94), [8]],
+  ['a change of the interval is none', readings(0, 30, 60, 90, 120, 150, 151, 152, 153, 154), [10]],
   ['a reading between two outages stands alone', readings(0, 1, 2, 3, 50, 100, 101, 102, 103), [4, 1, 4]],
   ['two readings are joined', readings(0, 1000), [2]],
   ['an empty bucket among full ones is a gap', buckets(5, 0, 1, 3, 4), [2, 2]],

@@ -167,5 +167,7 @@ test('a token is made, shown once and revoked, which signs its holder out', asyn
   await button(dialog, 'Done').click();
   await button(page.getByRole('listitem').filter({ hasText: 'wall display' }), 'Revoke').click();
   await button(dialog, 'Revoke').click();
+  await dialog.waitFor({ state: 'detached' });
+  await holder.goto(`${server.url}/#/alerts`);
   await expectText(holder.getByRole('alert'), 'The token was revoked');
 });

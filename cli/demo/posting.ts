@@ -9,7 +9,7 @@ const TOKEN_NAME = 'demo device';
 const LIVE_STEP = 15 * SECOND;
 const RECENT_STEP = 5 * MINUTE;
 const OLD_STEP = 30 * MINUTE;
-const HISTORY = 14 * DAY;
+const HISTORY = 31 * DAY;
 
 export interface DemoOptions {
   readonly url: string;
@@ -22,8 +22,8 @@ export interface DemoOptions {
 
 interface Sender extends DemoDevice {
   readonly token: string;
-  /** Its newest reading from an earlier run. */
-  readonly lastSeen: number;
+  /** The times of its first and last reading from earlier runs. */
+  readonly posted?: { readonly first: number; readonly last: number };
 }
 
 /** The multiples of `step` up to `to`, and after `from`, newest first. */
@@ -49,14 +49,20 @@ async function enrol(client: SensorstackClient, devices: readonly DemoDevice[]):
     if (name === TOKEN_NAME) await client.tokens.revoke(id);
   const senders: Sender[] = [];
   for (const device of devices) {
-    const [known] = (await client.devices.list({ prefix: device.id, limit: 1 })).devices;
-    const lastSeen = known?.id === device.id && known.lastSeen !== null ? Date.parse(known.lastSeen) : 0;
+    const edge = async (order: 'asc' | 'desc'): Promise<number | undefined> => {
+      const [reading] = (
+        await client.readings.list(device.id, { from: Date.now() - HISTORY, order, limit: 1 })
+      ).readings;
+      return reading && Date.parse(reading.time);
+    };
+    const [first, last] = await Promise.all([edge('asc'), edge('desc')]);
+    const posted = first === undefined || last === undefined ? undefined : { first, last };
     // What somebody has changed in an earlier run stays.
-    if (lastSeen === 0) await client.devices.update(device.id, device.settings);
+    if (!posted) await client.devices.update(device.id, device.settings);
     const { token } = await client.tokens.create({ scope: 'write', name: TOKEN_NAME, device: device.id });
-    senders.push({ ...device, token, lastSeen });
+    senders.push({ ...device, token, posted });
   }
-  if (senders.every(({ lastSeen }) => lastSeen === 0)) {
+  if (senders.every(({ posted }) => !posted)) {
     await client.rules.put('demo-frost', {
       device: CABIN,
       field: 'temperature',
@@ -87,10 +93,11 @@ export async function startDemo({
   const oldest = now - Math.min(HISTORY, (retentionDays ?? Infinity) * DAY - HOUR);
 
   const post = async (
-    { id, token, path, contentType, report }: Sender,
+    { id, token, path, contentType, report, posted }: Sender,
     times: readonly number[],
   ): Promise<void> => {
-    const reports = times.flatMap((time) => report(time) ?? []);
+    const missing = times.filter((time) => !posted || time < posted.first || time > posted.last);
+    const reports = missing.flatMap((time) => report(time) ?? []);
     // Only the native route takes many readings at once, as JSON Lines.
     const bodies = id === CABIN && reports.length > 0 ? [reports.join('\n')] : reports;
     await mapConcurrently(bodies, 4, async (body) => {
@@ -105,9 +112,7 @@ export async function startDemo({
     });
   };
   const fill = (from: number, to: number, step: number): Promise<unknown> =>
-    Promise.all(
-      senders.map((sender) => post(sender, timesBetween(Math.max(from, oldest, sender.lastSeen), to, step))),
-    );
+    Promise.all(senders.map((sender) => post(sender, timesBetween(Math.max(from, oldest), to, step))));
 
   const fillOlder = async (): Promise<void> => {
     // A little at a time, so that the page stays quick meanwhile.

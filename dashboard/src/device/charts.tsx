@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { useState } from 'preact/hooks';
+import { useMemo, useState } from 'preact/hooks';
 import { bucketSize } from '../../../lambdas/model/buckets';
 import { HOUR, MINUTE, SECOND } from '../../../lambdas/model/zones';
 import { Chart, everyText } from '../chart/chart';
@@ -30,7 +30,7 @@ function caption({ readings, every, buckets }: Tracks): string {
 export function Charts({ device, view, query }: DeviceProps & { query: URLSearchParams }): VNode {
   const { client, units } = useShared();
   const [cursor, setCursor] = useState<Cursor>();
-  const { charts, first } = planCharts(fieldsOf(device, units));
+  const { charts, first } = useMemo(() => planCharts(fieldsOf(device, units)), [device, units]);
   const shown = charts.slice(0, Math.max(first, Number(query.get('charts')) || 0));
   const fields = shown.flatMap((chart) => [...chart.fields, ...chart.switches]);
   const zone = device.timeZone;

@@ -71,13 +71,11 @@ function Today(props: FieldProps): VNode | null {
 function shortLabel({ label }: Field, heading: string): string {
   const rest = label
     .replace(
-      new RegExp(
-        `^${heading},? | battery| at the CO₂ sensor|, channel(?= )|^Relative |(?<=^Absolute) pressure`,
-        'g',
-      ),
+      new RegExp(`^${heading},? | battery| at the CO₂ sensor|^Relative |(?<=^Absolute) pressure`, 'g'),
       '',
     )
-    .replace(/^Battery (?=\d)/, 'Channel ');
+    .replace(/^Battery, /, '')
+    .replace(', channel ', ' #');
   return rest.charAt(0).toUpperCase() + rest.slice(1);
 }
 

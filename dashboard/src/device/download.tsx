@@ -75,7 +75,7 @@ export function Download({ device, view, close }: DeviceProps & Closable): VNode
           type="radio"
           name="kind"
           value="series"
-          label={`Statistics by ${everyText(every)}`}
+          label={`Statistics of each ${everyText(every)}`}
           hint="Mean, lowest, highest and more, for each field"
         />
         {size > 0 && (

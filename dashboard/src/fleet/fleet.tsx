@@ -34,7 +34,8 @@ function FirstReading(): VNode {
   return (
     <Empty icon="pulse" title="Send your first reading">
       <p class="muted">
-        A device appears here as soon as it posts. Try it from a terminal, with a token that can write:
+        A device appears here as soon as it posts. To try it, set <code>SENSORSTACK_TOKEN</code> to a token
+        that can write, and run:
       </p>
       <Copyable text={command} label="the command" />
       {canManage && (
