@@ -13,6 +13,8 @@ const JSON_LINE = /^\s*(?:(?:\[\s*)?\{|"[^"]*" *:|[}\]][\s,}\]]*$)/;
 // `temp: 21.5` on each line is JSON without its braces, not a table.
 const MEMBER = /^\s*[a-z_]\w*: *[-\d"']/i;
 const FORM_START = /^[?&]*[^=&{}"',;:\s]+=/;
+// Excel's way to name the separator.
+const SEPARATOR_LINE = /^sep=.$/i;
 const LINE_PROTOCOL = /^[^\s,;]+(?:,[^\s,={]+=(?:\\ |[^\s,])+)* [^\s,=]+=/;
 
 /** Told by the text, since devices get Content-Type wrong. What could be broken JSON counts as JSON, and is refused as that. */
@@ -25,7 +27,7 @@ export function formatOf(text: string, contentType = ''): BodyFormat {
   if (JSON_REMAINS.test(first) || JSON_LINE.test(second ?? '') || JSON_LINE.test(last)) return 'json';
   const isForm = FORM_START.test(first);
   if (isForm && second === undefined) return 'form';
-  if (/csv|tab-separated/i.test(contentType)) return 'csv';
+  if (/csv|tab-separated/i.test(contentType) || SEPARATOR_LINE.test(first)) return 'csv';
   if (isForm) throw new Refusal('A form is one line. Join its fields with &, and write a line break as %0A.');
   if (LINE_PROTOCOL.test(first)) {
     throw new Refusal('The body looks like InfluxDB line protocol. Post it to /api/v2/write.');

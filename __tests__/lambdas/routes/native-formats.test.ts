@@ -47,6 +47,7 @@ describe.each([FORM, 'x-www-form-urlencoded', 'text/csv', 'application/json', un
       '{"time":1700000000,"temp":21.5}',
       'time=1700000000&temp=21.5',
       'time,temp\r\n2023-11-14T22:13:20Z,21.5\r\n',
+      'sep=;\ntime;temp\n2023-11-14T22:13:20Z;21,5',
     ])('%j is understood', async (body) => {
       expect((await post(body, type)).stored).toEqual([{ time: TIME, fields: { temp: 21.5 } }]);
     });
