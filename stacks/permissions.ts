@@ -39,7 +39,7 @@ export const PERMISSIONS: Readonly<Record<FunctionId, Permissions>> = {
   derive: {
     tables: [
       { table: 'readings', actions: ['Query'] },
-      { table: 'catalog', actions: ['BatchGetItem', 'GetItem', 'PutItem', 'Query', 'UpdateItem'] },
+      { table: 'catalog', actions: ['BatchGetItem', 'GetItem', 'PutItem', 'Query'] },
       { table: 'catalog', actions: ['DeleteItem'], leadingKeys: ['alerts?*'] },
     ],
     invokeSweep: true,
