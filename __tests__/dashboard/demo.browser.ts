@@ -148,7 +148,7 @@ test('a read token sees no control that it cannot use', async () => {
   expect([...controls]).toEqual(expect.arrayContaining(['Download CSV', 'Status log', 'Firing']));
   expect(
     [...controls].filter((label) =>
-      /add|new|edit|delete|share|acknowledge|settings|tokens|rules|channels|save|revoke/i.test(label),
+      /\b(?:add|new|edit|delete|share|acknowledge|settings|tokens|rules|channels|save|revoke)\b/i.test(label),
     ),
   ).toEqual([]);
 });

@@ -3,7 +3,11 @@ import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
+import { listen } from '../../cli/local/http-server';
+import { buildDashboard } from '../../dashboard/build';
+import { createApi } from '../../lambdas/api';
 import { eventually, OWNER, startServer } from '../support/cli';
+import { startService } from '../support/service';
 import {
   allowStatus,
   button,
@@ -170,4 +174,30 @@ test('a token is made, shown once and revoked, which signs its holder out', asyn
   await dialog.waitFor({ state: 'detached' });
   await holder.goto(`${server.url}/#/alerts`);
   await expectText(holder.getByRole('alert'), 'The token was revoked');
+});
+
+test('where anybody may read, the page opens without a token, and offers to sign in', async () => {
+  const service = await startService({
+    config: { anonymous: { tenant: 'default', read: true, write: false } },
+  });
+  await service.post('porch', { temperature: 12.5 });
+  await service.settle();
+  const listener = await listen(
+    createApi(service.operator, buildDashboard),
+    '127.0.0.1',
+    0,
+    service.operator.log,
+  );
+  try {
+    const page = await openPage(listener.url);
+    await expectText(page.locator('.device'), '12.5');
+    expect(await link(page, 'Add a device').count()).toBe(0);
+    await button(page, 'Sign in').click();
+    await fill(page, { Token: service.owner });
+    await button(page, 'Sign in').click();
+    await link(page, 'Add a device').waitFor();
+    await page.close();
+  } finally {
+    await listener.close();
+  }
 });

@@ -5,6 +5,7 @@ import { messageOf } from '../../../lambdas/model/errors';
 import { EARLIEST } from '../../../lambdas/model/range';
 import { DAY, HOUR, type Interval, MINUTE } from '../../../lambdas/model/zones';
 import { formatPeriod, formatTime, type TimeStyle } from '../format';
+import { keyOf, refresh } from '../load';
 import { go, hrefWith } from '../router';
 import { useShared } from '../session';
 import { Dialog, useDialog } from '../ui/dialog';
@@ -36,7 +37,7 @@ export function RangeInputs({ range, zone }: { range: Interval; zone: string }):
         name="from"
         type="datetime-local"
         value={clockText(range.start, zone)}
-        hint={`Time of ${zone}`}
+        hint={`In ${zone} time`}
         required
       />
       <Input label="Until" name="to" type="datetime-local" value={clockText(range.end, zone)} required />
@@ -73,6 +74,11 @@ export function RangeBar({ device, view, children }: DeviceProps & { children?: 
   const [all, setAll] = useState<{ duration?: string; error?: string }>({});
   const zone = device.timeZone;
 
+  // Choosing a range reads all of it, which takes in readings that came late.
+  const showLast = (duration: string): void => {
+    refresh(keyOf('device', device.id, 'tracks', duration));
+    go(hrefWith(liveWindow(duration)));
+  };
   const showAll = async (): Promise<void> => {
     try {
       const { buckets } = await client.devices.series(device.id, {
@@ -83,7 +89,7 @@ export function RangeBar({ device, view, children }: DeviceProps & { children?: 
       const age = Date.now() - (buckets[0] ? Date.parse(buckets[0].start) : Date.now());
       const duration = age > 3 * DAY ? `${Math.ceil(age / DAY)}d` : `${Math.max(1, Math.ceil(age / HOUR))}h`;
       setAll({ duration });
-      go(hrefWith(liveWindow(duration)));
+      showLast(duration);
     } catch (error) {
       setAll({ error: messageOf(error) });
     }
@@ -109,7 +115,7 @@ export function RangeBar({ device, view, children }: DeviceProps & { children?: 
       <div class="toolbar">
         <div class="segments" role="group" aria-label="Range">
           {PRESETS.map(([duration, label]) => (
-            <button aria-pressed={view.live === duration} onClick={() => go(hrefWith(liveWindow(duration)))}>
+            <button aria-pressed={view.live === duration} onClick={() => showLast(duration)}>
               {label}
             </button>
           ))}

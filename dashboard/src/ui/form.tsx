@@ -80,10 +80,11 @@ interface InputProps extends Labelled {
 export function Input({ label, hint, value, suggestions, onChange, type, ...rest }: InputProps): VNode {
   const id = useId();
   // Preact types the attributes of each kind of input apart.
-  const kind = {
+  const kind: object = {
     type,
+    list: suggestions && `${id}s`,
     step: type === 'number' ? 'any' : type === 'datetime-local' ? 1 : undefined,
-  } as object;
+  };
   return (
     <div class="field">
       <label for={id}>{label}</label>
@@ -95,7 +96,7 @@ export function Input({ label, hint, value, suggestions, onChange, type, ...rest
         spellcheck={false}
         aria-describedby={hint && `${id}h`}
         onChange={(event) => onChange?.(event.currentTarget.value)}
-        {...({ list: suggestions && `${id}s` } as object)}
+
         {...kind}
         {...rest}
       />
@@ -144,7 +145,7 @@ interface CheckProps extends Labelled {
 export function Check({ label, name, hint, value = 'on', type = 'checkbox', checked }: CheckProps): VNode {
   return (
     <label class={hint ? 'check choice' : 'check'}>
-      <input {...({ type } as object)} name={name} value={value} defaultChecked={checked} />
+      <input type={type} name={name} value={value} defaultChecked={checked} />
       <span>
         {label}
         {hint && <small>{hint}</small>}
