@@ -70,10 +70,7 @@ function Today(props: FieldProps): VNode | null {
 /** "Outdoor humidity" needs no "Outdoor" under that heading. */
 function shortLabel({ label }: Field, heading: string): string {
   const rest = label
-    .replace(
-      new RegExp(`^${heading},? | battery| at the CO₂ sensor|^Relative |(?<=^Absolute) pressure`, 'g'),
-      '',
-    )
+    .replace(new RegExp(`^${heading},? | battery| at the CO₂ sensor|^Relative `, 'g'), '')
     .replace(/^Battery, /, '')
     .replace(', channel ', ' #');
   return rest.charAt(0).toUpperCase() + rest.slice(1);
@@ -139,7 +136,7 @@ export function Current({ device }: { device: Device }): VNode {
     const all =
       groups
         .get(group as FieldGroup)
-        ?.filter(({ label }) => !/last lightning$|^Vapour|24-hour mean$/.test(label)) ?? [];
+        ?.filter(({ label }) => !/last lightning$|^Vapour|^Absolute|24-hour mean$/.test(label)) ?? [];
     if (all.length === 0) return [];
     all.sort((a, b) => Number(isLow(b)) - Number(isLow(a)));
     const [lead] = ['outdoor', 'indoor', 'wind', 'rain'].includes(group) ? take(all.slice(0, 1)) : [];
