@@ -111,7 +111,7 @@ test('a flood of wrong tokens levels off in memory, while good ones go on workin
     }
   };
   const heapAfter = async (count: number) => {
-    await Promise.all([...Array.from({ length: 8 }, () => flood(count)), fleet.store(server.url, 20, 1)]);
+    await Promise.all([...Array.from({ length: 8 }, () => flood(count)), fleet.store(server.url, 100, 1)]);
     await fleet.verify(server.url);
     return heapUsed();
   };
