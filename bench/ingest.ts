@@ -30,13 +30,18 @@ const CONTAINER = `
     };
     const first = await post(1);
     const warm = await post(count);
-    console.log(JSON.stringify({ coldMs: first - loading, perSecond: count * 1000 / ((await post(count)) - warm) }));
+    const before = process.cpuUsage();
+    const perSecond = count * 1000 / ((await post(count)) - warm);
+    const { user, system } = process.cpuUsage(before);
+    console.log(JSON.stringify({ coldMs: first - loading, perSecond, cpuMicroseconds: (user + system) / count }));
     process.exit();
   })();`;
 
 interface Timing {
   readonly coldMs: number;
   readonly perSecond: number;
+  /** Of the container alone, without the engine. */
+  readonly cpuMicroseconds: number;
 }
 
 /** The engine behind DynamoDB's HTTP protocol, so that the bundles run with their own SDK client and sockets. */
@@ -73,22 +78,23 @@ export async function benchIngest(folder: string): Promise<Figure[]> {
     floor: bundle(join(__dirname, 'floor-handler.ts')),
   };
 
-  const compare = async (rounds: number, count: number, key: keyof Timing): Promise<[number, number]> => {
-    const found = { ingest: [] as number[], floor: [] as number[] };
+  const compare = async (rounds: number, count: number): Promise<(key: keyof Timing) => [number, number]> => {
+    const found = { ingest: [] as Timing[], floor: [] as Timing[] };
     for (let round = 0; round < rounds; round++) {
       for (const name of ['ingest', 'floor'] as const) {
         const args = ['-e', CONTAINER, join(folder, `${name}.js`), event, String(count)];
         const { stdout } = await promisify(execFile)(process.execPath, args, { env });
-        found[name].push((JSON.parse(stdout) as Timing)[key]);
+        found[name].push(JSON.parse(stdout) as Timing);
       }
     }
-    return [median(found.ingest), median(found.floor)];
+    return (key) => [median(found.ingest.map((one) => one[key])), median(found.floor.map((one) => one[key]))];
   };
 
   try {
     for (const [name, code] of Object.entries(bundles)) await writeFile(join(folder, `${name}.js`), code);
-    const [rate, floorRate] = await compare(WARM_ROUNDS, WARM_READINGS, 'perSecond');
-    const [cold, floorCold] = await compare(COLD_ROUNDS, 0, 'coldMs');
+    const warm = await compare(WARM_ROUNDS, WARM_READINGS);
+    const [[rate, floorRate], [cpu, floorCpu]] = [warm('perSecond'), warm('cpuMicroseconds')];
+    const [cold, floorCold] = (await compare(COLD_ROUNDS, 0))('coldMs');
     const size = bundles.ingest.length / 1000;
     return [
       {
@@ -96,6 +102,11 @@ export async function benchIngest(folder: string): Promise<Figure[]> {
         value: `${format(rate)} (${format(rate / floorRate, 2)} of the floor)`,
         baseline: `floor ${format(floorRate)}`,
         ...atLeast(rate / floorRate, 0.75, ' of the floor'),
+      },
+      {
+        name: 'warm ingest, CPU a reading without the engine',
+        value: `${format(cpu)} µs`,
+        baseline: `floor ${format(floorCpu)} µs`,
       },
       {
         name: 'cold start to the first stored reading',
