@@ -1,6 +1,7 @@
 import { ScanCommand } from '@aws-sdk/lib-dynamodb';
 import type { DeviceRef } from '../model/names';
 import type { Reading } from '../model/reading';
+import { toJson } from '../model/values';
 import { type Database, type Item, storageCall } from './database';
 import { deviceOfPartition, readingOfItem } from './reading-items';
 import type { TableId } from './tables';
@@ -59,7 +60,7 @@ export async function* scanReadings(
     const items = page.items.map((item) => ({
       ref: deviceOfPartition(item.pk as string),
       reading: readingOfItem(item),
-      bytes: Buffer.byteLength(JSON.stringify(item)),
+      bytes: Buffer.byteLength(toJson(item)),
     }));
     yield { ...page, items };
   }

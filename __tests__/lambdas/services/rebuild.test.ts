@@ -110,3 +110,11 @@ test('a rebuild that keeps failing goes on from where it stopped, and counts not
   for (const device of devices) await expectWhole(service, device, history.slice(0, 6));
   expect((await service.dump('catalog')).filter(({ pk }) => pk.S === 'rebuild')).toEqual([]);
 });
+
+test('a whole number that no double holds does not stop it', async () => {
+  const service = await startService();
+  await service.post('modem', '{"time":"2026-01-02T00:00Z","iccid":8935801234567890123}');
+  await service.takeRecords();
+  await rebuild(service.operator);
+  expect((await service.call('GET', '/v1/devices/modem')).text).toContain('"value":8935801234567890123');
+});
