@@ -71,6 +71,13 @@ export function addRetention(program: Command): void {
     .option('--yes', 'do not ask')
     .action(async (options: RetentionOptions) => {
       const { withTables } = await import('../tables');
-      await withTables(options, (context) => apply(withRetention(context, options.retentionDays), options));
+      await withTables(options, async (served) => {
+        const context = withRetention(served, options.retentionDays);
+        await apply(context, options);
+        const days = context.config.retentionDays;
+        if (options.dryRun || days === served.config.retentionDays) return;
+        const flag = days === undefined ? 'without --retention-days' : `with --retention-days ${days}`;
+        console.log(`Serve the folder ${flag} from now on: that flag decides what is hidden and deleted.`);
+      });
     });
 }

@@ -48,9 +48,15 @@ function updatesOf(
 /** Creates the reading, or merges into it. Returns when the item that it merged into was created. */
 export async function mergeReading(db: Database, write: ReadingWrite): Promise<number | undefined> {
   const key = readingKey(write.ref, write.time);
+  // The item may be from under a retention that has since been lifted.
+  const removal = write.expires === undefined ? ' REMOVE expires' : '';
   let created: number | undefined;
   for (const update of updatesOf(write)) {
-    const old = await db.update<{ created: number }>('readings', key, { ...update, ReturnValues: 'ALL_OLD' });
+    const old = await db.update<{ created: number }>('readings', key, {
+      ...update,
+      UpdateExpression: `${update.UpdateExpression}${removal}`,
+      ReturnValues: 'ALL_OLD',
+    });
     created ??= old?.created;
   }
   return created;

@@ -147,3 +147,13 @@ describe('applying a changed retention', () => {
     expect(await service.dump('readings')).toHaveLength(history.length);
   });
 });
+
+test('a reading that is posted again after the retention was lifted is kept for ever', async () => {
+  const service = await startService({ config: { retentionDays: 5 } });
+  await postAll(service, 'cabin', history.slice(-1));
+  service.restart({ retentionDays: undefined });
+  await postAll(service, 'cabin', history.slice(-1));
+  await service.settle();
+  await passDays(service, 30);
+  expect(await service.readings('cabin', 'from=2025-01-01')).toHaveLength(1);
+});
