@@ -69,8 +69,12 @@ const SYMBOLS = new Map(
   ),
 );
 
+// Kilonewtons, picoamperes and millimolars differ from knots, pascals and millimetres only by letter case.
+const LOOK_ALIKES = new Set(['kN', 'pA', 'mM']);
+
 /** The usual symbol of a unit, however it is spelled (`℃`, `degC`, `hpa`). One that is not known stays as it is. */
 export function unitSymbol(unit: string): string {
+  if (LOOK_ALIKES.has(unit.trim())) return unit.trim();
   return SYMBOLS.get(unit.normalize('NFKC').toLowerCase().replace(/\s/g, '')) ?? unit.trim();
 }
 

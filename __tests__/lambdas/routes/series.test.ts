@@ -138,3 +138,13 @@ test.each([
   const reply = await service.call('GET', `/v1/devices/dense/series?${query}`);
   expect([reply.status, reply.json.error]).toEqual([400, expect.stringContaining(named)]);
 });
+
+test('a unit that only looks like a known one is not converted', async () => {
+  await patch('crane', { fields: { load: { unit: 'kN' }, wind: { unit: 'KN' } } });
+  await service.post('crane', { load: 10, wind: 10 });
+  const { readings, units } = await service.get('/v1/devices/crane/readings?units=metric');
+  expect([readings[0].fields, units]).toEqual([
+    { load: 10, wind: 18.52 },
+    { load: 'kN', wind: 'km/h' },
+  ]);
+});
