@@ -21,6 +21,9 @@ export interface RangeOptions {
   readonly zone: string;
 }
 
+// As epoch numbers, -7, 2026 and 20260105 are all about 1970: a deletion from there would take everything.
+const MISTAKEN_NUMBER = /^(?:-\d{1,6}(?:\.\d+)?|(?:199|20\d)\d(?:[01]\d(?:[0-3]\d(?:\d{4}|\d{6})?)?)?)$/;
+
 /** One end of a range: a time, a date, `now` or a duration before now. */
 export function parseBound(text: string, name: string, { now, zone }: RangeOptions): number {
   const trimmed = text.trim();
@@ -30,7 +33,7 @@ export function parseBound(text: string, name: string, { now, zone }: RangeOptio
   // An unencoded + in a query arrives as a space.
   const time =
     tryParseTime(trimmed) ?? tryParseTime(trimmed.slice(0, 65).replace(/ (\d\d?(?::?\d\d)?)$/, '+$1'));
-  if (time) return toInstant(time, zone);
+  if (time && !MISTAKEN_NUMBER.test(trimmed)) return toInstant(time, zone);
   throw new Refusal(
     `${quote(name)} is ${quote(text)}, which is not a time. Use a form such as 2026-01-05T10:00:00Z, 2026-01-05, now or -24h.`,
   );

@@ -163,7 +163,13 @@ export const deviceRoutes = [
     access: 'admin',
     status: 202,
     reply: v.object({ id: v.string() }),
-    async handle({ context, caller, params }) {
+    async handle({ context, caller, params, request }) {
+      const [parameter] = new URLSearchParams(request.query).keys();
+      if (parameter !== undefined) {
+        throw new Refusal(
+          `This deletes the whole device, and takes no ${quote(parameter)}. To delete a range or some fields, add /readings to the path.`,
+        );
+      }
       await deleteDevice(context, deviceOf(caller, params.device));
       return { id: params.device };
     },

@@ -3,10 +3,10 @@ import { Refusal } from '../model/errors';
 import { parseRange, type RangeOptions } from '../model/range';
 import type { Reading } from '../model/reading';
 import { toJson } from '../model/values';
-import type { Interval } from '../model/zones';
+import { checkTimeZone, type Interval } from '../model/zones';
 import type { BaseContext } from '../services/context';
 import type { DeviceView } from '../services/device-view';
-import { beyond, visibleReadings } from '../services/read';
+import { beyond, PAGE_TIME, visibleReadings } from '../services/read';
 
 /** A cursor holds only a position. The tenant and the device always come from the request. */
 export function encodeCursor(position: unknown): string | null {
@@ -33,6 +33,11 @@ export const RangeCursor = v.strictObject({ start: CursorTime, end: CursorTime }
 
 /** For work that also has to know where the range began. */
 export const OriginCursor = v.strictObject({ ...RangeCursor.entries, origin: CursorTime });
+
+/** The zone that a query is read in. The + of Etc/GMT+2 may have arrived as a space. */
+export function zoneOf({ tz }: { tz?: string }, device: DeviceView): string {
+  return tz === undefined ? device.zone : checkTimeZone(tz.replace(' ', '+'));
+}
 
 /** What is left of a range. The cursor keeps both ends, so that `-24h` does not move between pages. */
 export function remainingRange(
@@ -85,12 +90,14 @@ export async function readRows<Row>(
   const rows: Row[] = [];
   // One more than the limit shows whether a next page has anything. The floor is for rows that are left out.
   const pageSize = Number.isFinite(limit) ? Math.max(limit + 1, 25) : undefined;
+  const deadline = context.clock.now() + PAGE_TIME;
   let seen = 0;
   for await (const page of visibleReadings(context, device, range, { descending, pageSize })) {
+    const isLate = seen > 0 && context.clock.now() > deadline;
     for (const reading of page) {
       const row = toRow(reading);
       const isFull = row !== undefined && (rows.length >= limit || (!budget.take(row) && rows.length > 0));
-      if (isFull || ++seen > Math.min(MAX_READINGS_SEEN, 200 * (pageSize ?? Infinity))) {
+      if (isFull || isLate || ++seen > Math.min(MAX_READINGS_SEEN, 200 * (pageSize ?? Infinity))) {
         return { rows, rest: beyond(range, descending ? reading.time + 1 : reading.time, descending) };
       }
       if (row !== undefined) rows.push(row);

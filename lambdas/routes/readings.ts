@@ -8,14 +8,15 @@ import { deleteReadings } from '../services/delete-readings';
 import { loadDevice, viewDevice } from '../services/device-view';
 import { fieldCatalog, UnitConverter } from '../services/field-info';
 import { type CsvRow, CsvTable } from './csv-reply';
-import { decodeCursor, encodeCursor, OriginCursor, readRows, remainingRange } from './paging';
+import { decodeCursor, encodeCursor, OriginCursor, readRows, remainingRange, zoneOf } from './paging';
 import { route } from './route';
 import { Deleted, DeletionQuery, ReadingList, type ReadingOut, ReadingsQuery } from './schemas/readings';
 
 type Row = v.InferOutput<typeof ReadingOut>;
 
 function csvRow({ time, fields, raw }: Row): CsvRow {
-  const cells = flatten(new Map(Object.entries(fields)));
+  const flat = flatten(new Map(Object.entries(fields)));
+  const cells = new Map([...flat].map(([path, value]) => [path === 'time' ? '(time)' : path, value]));
   if (raw !== undefined) cells.set(cells.has('raw') ? '(raw)' : 'raw', raw);
   return [[time], cells];
 }
@@ -33,7 +34,7 @@ const getReadings = route({
     const full = query.units && (await loadDevice(context, ref));
     const converter = full && new UnitConverter(await fieldCatalog(context, full), query.units);
     const device = full ?? (await viewDevice(context, ref));
-    const range = remainingRange(query, { now: context.clock.now(), zone: device.zone });
+    const range = remainingRange(query, { now: context.clock.now(), zone: zoneOf(query, device) });
     const wanted = query.fields === undefined ? undefined : new Set(splitFieldList(query.fields));
     const table = query.format === 'csv' ? new CsvTable(['time'], csvRow) : undefined;
     const { rows, rest } = await readRows<Row>(context, device, range, {
@@ -76,7 +77,8 @@ const removeReadings = route({
     }
     const device = await viewDevice(context, deviceOf(caller, params.device));
     const cursor = decodeCursor(OriginCursor, query.cursor);
-    const { start, end } = cursor ?? parseRange(query, { now: context.clock.now(), zone: device.zone });
+    const { start, end } =
+      cursor ?? parseRange(query, { now: context.clock.now(), zone: zoneOf(query, device) });
     const origin = cursor?.origin ?? start;
     const fields = hasFields ? new Set(names) : undefined;
     const { deleted, expiredHours, warning, rest } = await deleteReadings(context, device, {

@@ -6,12 +6,12 @@ import { parseRange } from '../model/range';
 import { convertFigures } from '../model/statistics';
 import { formatTime } from '../model/time';
 import type { Value } from '../model/values';
-import { checkTimeZone } from '../model/zones';
 import { loadDevice } from '../services/device-view';
 import { fieldCatalog, UnitConverter } from '../services/field-info';
+import { PAGE_TIME } from '../services/read';
 import { type Bucket, Series } from '../services/series';
 import { type CsvRow, CsvTable } from './csv-reply';
-import { decodeCursor, encodeCursor, ReplyBudget, OriginCursor } from './paging';
+import { decodeCursor, encodeCursor, OriginCursor, ReplyBudget, zoneOf } from './paging';
 import { route } from './route';
 import { type Bucket as BucketSchema, SeriesPage, SeriesQuery } from './schemas/series';
 
@@ -19,7 +19,7 @@ type Row = v.InferOutput<typeof BucketSchema>;
 
 const SeriesCursor = v.strictObject({ ...OriginCursor.entries, every: v.string() });
 
-// Readings and summaries that one page reads, so that it ends well inside a function's time.
+// Readings and summaries that one page reads.
 const MAX_WORK = 300_000;
 
 export function describeFigures({ fields }: Bucket, converter: UnitConverter): Row['fields'] {
@@ -58,7 +58,7 @@ export const getSeries = route({
     const catalog = await fieldCatalog(context, device);
     const converter = new UnitConverter(catalog, query.units);
     const now = context.clock.now();
-    const zone = query.tz === undefined ? device.zone : checkTimeZone(query.tz.replace(' ', '+'));
+    const zone = zoneOf(query, device);
     const cursor = decodeCursor(SeriesCursor, query.cursor);
     const { start, end } = cursor ?? parseRange(query, { now, zone });
     const origin = cursor?.origin ?? start;
@@ -87,12 +87,14 @@ export const getSeries = route({
         fields: describeFigures(bucket, converter),
         approximate: bucket.isApproximate || undefined,
       };
-      if (buckets.length >= query.limit || work > MAX_WORK || !budget.take(row)) {
+      const isShown = bucket.fields.size > 0;
+      const isLate = work > MAX_WORK || (work > 0 && context.clock.now() > now + PAGE_TIME);
+      if (isLate || (isShown && (buckets.length >= query.limit || !budget.take(row)))) {
         next = encodeCursor({ start: bucket.start, end, origin, every });
         break;
       }
       work += bucket.work;
-      buckets.push(row);
+      if (isShown) buckets.push(row);
     }
     if (table) return table.reply(buckets, request, next);
     return { every, timeZone: zone, units: converter.units(), warning: series.warning(), next, buckets };

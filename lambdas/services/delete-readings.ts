@@ -12,7 +12,7 @@ import { firstHours, getHours, putHour, type StoredHour } from '../store/summari
 import { CONFLICT, untilNoConflict } from './conflicts';
 import type { BaseContext } from './context';
 import type { DeviceView } from './device-view';
-import { beyond, retained, storedReadings } from './read';
+import { beyond, PAGE_TIME, retained, storedReadings } from './read';
 import { changeHead } from './summaries/change-head';
 import { mayHaveExpired } from './summaries/hours';
 import { recompute } from './summaries/recompute';
@@ -64,10 +64,12 @@ async function deleteStored(
   { range, fields }: Deletion,
 ): Promise<{ deleted: number; until: number }> {
   const visibleFrom = retained(context, range).start;
+  const deadline = context.clock.now() + PAGE_TIME;
   let deleted = 0;
   let seen = 0;
   for await (const page of storedReadings(context, device, range, { pageSize: 1000 })) {
-    if (seen >= MAX_READINGS) return { deleted, until: (page[0] as Reading).time };
+    const isLate = seen > 0 && context.clock.now() > deadline;
+    if (isLate || seen >= MAX_READINGS) return { deleted, until: (page[0] as Reading).time };
     seen += page.length;
     await mapConcurrently(page, 16, async (reading) => {
       const isDone = await (fields

@@ -2,11 +2,14 @@ import { mapConcurrently } from '../model/concurrency';
 import { intersect, isEmpty, possibleTimes } from '../model/range';
 import { isLive, type Reading } from '../model/reading';
 import { retentionHorizon } from '../model/retention';
-import { DAY, floorTo, HOUR, type Interval } from '../model/zones';
+import { DAY, floorTo, HOUR, type Interval, SECOND } from '../model/zones';
 import { getHead } from '../store/heads';
 import { queryReadings, type ScanOptions } from '../store/reading-queries';
 import { firstHours, type Life } from '../store/summaries';
 import type { BaseContext } from './context';
+
+/** A page ends after this long, well inside a function's time, however large its readings are. */
+export const PAGE_TIME = 25 * SECOND;
 
 const MAX_DAYS_AT_ONCE = 16;
 /** After this many empty days in a row, the summaries are asked where the next reading is. */

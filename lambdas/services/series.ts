@@ -75,7 +75,7 @@ export class Series {
     };
   }
 
-  /** The buckets that hold a number, in order. */
+  /** The buckets that hold a reading, in order. One without numbers has no fields, but took work too. */
   async *buckets(): AsyncGenerator<Bucket> {
     let previous: Map<string, number> | undefined;
     for await (const { builder, ...bucket } of this.filled()) {
@@ -89,7 +89,7 @@ export class Series {
         fields.set(path, figuresOf(statistics, this.catalog.info(path).kind, previous.get(path)));
         previous.set(path, statistics.last);
       }
-      if (fields.size > 0) yield { ...bucket, fields, lastTime: summary.newest.time };
+      yield { ...bucket, fields, lastTime: summary.newest.time };
     }
   }
 

@@ -81,15 +81,23 @@ test("a deleted spike is gone from the month's maximum and from latest, and othe
   expect((await service.get('/v1/devices/cabin')).latest.humidity.value).toBe(40);
 });
 
-test.each(['from=2025-11-20', 'to=2025-11-21', 'from=2025-11-20&to=2025-11-21&fields='])(
-  'deleting with %s alone is refused',
-  async (query) => {
-    const service = await startService();
-    await service.post('cabin', { time: '2025-11-20T10:00Z', temperature: 5 });
-    expect((await service.call('DELETE', `/v1/devices/cabin/readings?${query}`)).status).toBe(400);
-    expect(await service.dump('readings')).toHaveLength(1);
-  },
-);
+test.each([
+  ['/readings?from=2025-11-20', '"to"'],
+  ['/readings?to=2025-11-21', '"from"'],
+  ['/readings?from=2025-11-20&to=2025-11-21&fields=', '"fields"'],
+  ['/readings?from=2025-11-20&to=2025-11-21&field=humidity', '"field"'],
+  ['/readings?from=-7&to=now', '-7'],
+  ['/readings?from=2026&to=now', '2026'],
+  ['/readings?from=20260105&to=now', '20260105'],
+  ['/readings?from=2025-01-01&to=20250102000000', '20250102000000'],
+  ['?from=-1h&to=now', '/readings'],
+])('the slip DELETE /v1/devices/cabin%s is refused by name, and deletes nothing', async (rest, named) => {
+  const service = await startService();
+  await service.post('cabin', { time: '2025-11-20T10:00Z', temperature: 5 });
+  const reply = await service.call('DELETE', `/v1/devices/cabin${rest}`);
+  expect([reply.status, reply.json.error]).toEqual([400, expect.stringContaining(named)]);
+  expect(await service.readings('cabin', 'from=2025-11-20&to=2025-11-21')).toHaveLength(1);
+});
 
 test('a deleted device is gone at once, records in flight do not bring it back, and its data is purged', async () => {
   const service = await startService();

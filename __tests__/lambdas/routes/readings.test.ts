@@ -21,6 +21,8 @@ test.each([
   ['', 36, 63],
   ['from=2026-01-03T22:00Z&to=2026-01-04T02:00Z', 22, 25],
   ['from=2026-01-04&to=2026-01-05', 24, 47],
+  ['from=2026-01-04&to=2026-01-05&tz=Europe/Helsinki', 22, 45],
+  ['from=0&to=2026-01-03T02:00Z', 0, 1],
   ['to=2026-01-04', 0, 23],
   ['from=2026-01-04T03:00+02:00&to=2026-01-04T05:00%2B02:00', 25, 26],
   ['from=-2h&to=now', 58, 59],
@@ -84,3 +86,41 @@ test.each(['limit=0', 'limit=10001', 'order=up', 'format=xml', 'to=soon'])(
     ]);
   },
 );
+
+test('in CSV, a field called time has a column of its own name', async () => {
+  await service.call('POST', '/ezstore/v1/metrics/timer', { body: { time: 'noon' } });
+  const { text } = await service.call('GET', '/v1/devices/timer/readings?format=csv');
+  expect(text).toMatch(/^time,\(time\)\r?\n2026-\S+,noon/);
+});
+
+test('a deletion reads its dates in tz', async () => {
+  await postAll(service, 'zoned', readingsFrom('2026-01-03T20:00Z', HOUR, 4));
+  await service.call('DELETE', '/v1/devices/zoned/readings?from=2026-01-04&to=now&tz=Europe/Helsinki');
+  expect(await service.readings('zoned', 'from=2026-01-01')).toHaveLength(2);
+});
+
+test("when storage is slow, pages end inside the function's minute and lose nothing", async () => {
+  const slow = await startService();
+  await postAll(
+    slow,
+    'cabin',
+    readingsFrom('2025-12-20', DAY / 2, 24).concat(readingsFrom('2025-12-20T00:30Z', DAY / 2, 24)),
+  );
+  await slow.settle();
+  // Three seconds pass between any two looks at the clock.
+  const { now } = slow.clock;
+  slow.clock.now = () => ((slow.clock.time += 3000), now());
+  const pagesOf = async (method: string, target: string) => {
+    const pages = [];
+    for (let cursor = ''; cursor !== null; cursor = pages.at(-1).next) {
+      const path = `/v1/devices/cabin/${target}&from=2025-12-20&to=2026-01-01&cursor=${cursor}`;
+      pages.push((await slow.call(method, path)).json);
+    }
+    expect(pages.length).toBeGreaterThan(1);
+    return pages;
+  };
+  expect((await pagesOf('GET', 'readings?')).flatMap(({ readings }) => readings)).toHaveLength(48);
+  expect((await pagesOf('GET', 'series?every=1m')).flatMap(({ buckets }) => buckets)).toHaveLength(48);
+  expect((await pagesOf('GET', 'series?every=1m&fields=typo')).flatMap(({ buckets }) => buckets)).toEqual([]);
+  expect((await pagesOf('DELETE', 'readings?')).reduce((sum, { deleted }) => sum + deleted, 0)).toBe(48);
+});

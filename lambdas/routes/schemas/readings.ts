@@ -5,6 +5,8 @@ export const Accepted = v.object({ accepted: v.number(), warning: Warning });
 
 export const fields = parameter('Field names, separated by commas. A dotted path names a nested value.');
 
+const tz = parameter("The zone of dates, and of times without an offset; the device's by default");
+
 export const units = v.optional(v.picklist(['metric', 'imperial']));
 export const format = v.optional(v.picklist(['json', 'csv']), 'json');
 
@@ -17,6 +19,7 @@ export const Units = v.optional(
 
 export const ReadingsQuery = v.object({
   ...rangeParameters,
+  tz,
   fields,
   order: v.optional(v.picklist(['asc', 'desc']), 'asc'),
   limit: limit(1000, 10_000),
@@ -36,9 +39,11 @@ export const ReadingOut = v.object({
 
 export const ReadingList = v.object({ readings: v.array(ReadingOut), units: Units, next: Next });
 
-export const DeletionQuery = v.object({
+// Strict, since passing over a misspelt `fields` would delete whole readings.
+export const DeletionQuery = v.strictObject({
   from: v.pipe(v.string(), v.description('Inclusive')),
   to: v.pipe(v.string(), v.description('Exclusive')),
+  tz,
   fields,
   cursor,
 });
