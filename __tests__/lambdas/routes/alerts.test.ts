@@ -55,6 +55,13 @@ describe('rules', () => {
 });
 
 describe('channels', () => {
+  test('a password that could never be sent is refused when it is saved, and not repeated', async () => {
+    const body = { type: 'webhook', url: scene.receiver.url.replace('//', '//user:100%hidden@') };
+    const { status, json } = await scene.service.call('PUT', '/v1/channels/web', { body });
+    expect([status, json.error]).toEqual([400, expect.stringContaining('%25')]);
+    expect(json.error).not.toContain('hidden');
+  });
+
   test('no reply holds a secret, and a test message tells whether it arrived', async () => {
     const { service, receiver, ok } = scene;
     const url = receiver.url.replace('//', '//user:hidden@');

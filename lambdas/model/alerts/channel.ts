@@ -79,6 +79,13 @@ function checkUrl(text: string, key: string, allowPrivate: boolean): void {
     throw new Refusal(`"${key}" is not a URL. Use a form such as https://example.com/hook, with no spaces.`);
   }
   const url = new URL(text);
+  try {
+    decodeURIComponent(`${url.username}:${url.password}`);
+  } catch {
+    throw new Refusal(
+      `The user name or password in "${key}" has a "%" that starts no escape. Write it as %25.`,
+    );
+  }
   if (!allowPrivate && isPrivateHost(url)) {
     throw new Refusal(`"${key}" points to ${quote(url.hostname)}, ${PRIVATE_ADDRESS}.`);
   }

@@ -8,6 +8,13 @@ import { SECOND } from '../../model/zones';
 export const POST_TIMEOUT = 10 * SECOND;
 const MAX_REPLY_BYTES = 16 * 1024;
 
+const CONNECTION = {
+  // A pooled socket would skip the lookup, and may have died while Lambda was frozen.
+  agent: false,
+  // Node leaves an address for the next after 250 ms. A far host takes longer, and Lambda cannot reach its IPv6 one.
+  autoSelectFamilyAttemptTimeout: 3 * SECOND,
+};
+
 /** A message did not get through. What it says is shown on the channel, so it holds no secret. */
 export class SendError extends Error {
   override readonly name = 'SendError';
@@ -81,10 +88,11 @@ export async function postJson(url: URL, body: string, options: PostOptions): Pr
   const headers = { 'content-type': 'application/json', 'user-agent': 'Sensorstack', ...options.headers };
   try {
     const response = await new Promise<IncomingMessage>((answered, failed) => {
-      // A pooled socket would skip the lookup, and may have died while Lambda was frozen.
       (url.protocol === 'https:' ? https : http)
-        .request(url, { method: 'POST', headers, lookup, signal, agent: false }, answered)
+        .request(url, { method: 'POST', headers, lookup, signal, ...CONNECTION }, answered)
         .on('error', failed)
+        // After a reply that switches protocols, Node closes the request with no error, and forgets the signal.
+        .on('close', () => failed(new Error('The connection was closed.')))
         .end(body);
     });
     return await answerOf(response, readBody);

@@ -1,3 +1,4 @@
+import { Socket } from 'node:net';
 import { postJson, publicAddresses } from '../../../../lambdas/services/alerts/post';
 import { startReceiver } from '../../../support/receiver';
 
@@ -41,4 +42,21 @@ test('a receiver that never answers is left, and paused', async () => {
     message: expect.stringContaining('did not answer'),
     pause: 150,
   });
+});
+
+test('a receiver that switches protocols is a failure, and holds up no sweep', async () => {
+  const receiver = await startReceiver();
+  receiver.answer = () => ({ status: 101, headers: { connection: 'upgrade', upgrade: 'websocket' } });
+  await expect(postJson(new URL(receiver.url), '{}', { allowPrivate: true })).rejects.toThrow(
+    'no valid reply',
+  );
+});
+
+test('a far host gets seconds to accept a connection before its next address is tried', async () => {
+  const receiver = await startReceiver();
+  const connect = jest.spyOn(Socket.prototype, 'connect');
+  await postJson(new URL(receiver.url), '{}', { allowPrivate: true });
+  const [options] = connect.mock.calls.flat(2);
+  connect.mockRestore();
+  expect(options).toMatchObject({ autoSelectFamilyAttemptTimeout: 3000 });
 });
