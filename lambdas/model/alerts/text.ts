@@ -21,10 +21,17 @@ export function oneLine(text: string, limit: number): string {
   return characters.length > limit ? `${characters.slice(0, limit).join('')}…` : characters.join('');
 }
 
+/** A converted value has more digits than its sensor. It keeps those that tell it from the level. */
+function shortened(value: number, level = Infinity): number {
+  if (!/\.\d{8}/.test(String(value))) return value;
+  const shorter = [2, 3, 4, 5, 6, 7].map((digits) =>
+    Number(Math.abs(value) < 1 ? value.toPrecision(digits) : value.toFixed(digits)),
+  );
+  return shorter.find((each) => Math.sign(each - level) === Math.sign(value - level)) ?? value;
+}
+
 function amount(value: number | undefined, unit: string | undefined): string {
-  // A converted value has more digits than its sensor.
-  const isLong = value !== undefined && /^-?[1-9]\d*\.\d{8,}$/.test(String(value));
-  return `${isLong ? Number(value.toFixed(2)) : value}${unit ? ` ${oneLine(unit, 32)}` : ''}`;
+  return `${value}${unit ? ` ${oneLine(unit, 32)}` : ''}`;
 }
 
 function when(time: number, zone: string): string {
@@ -46,13 +53,10 @@ export function problemText(label: string, subject: Subject, rule: Rule, facts: 
   const since = `since ${when(facts.since, subject.zone)}`;
   const field = oneLine(rule.field ?? 'readings', 80);
   if (rule.silentFor !== undefined) return line(label, subject, rule.name, `no ${field} ${since}`);
-  const level = `${rule.below === undefined ? 'above' : 'below'} ${amount(rule.below ?? rule.above, facts.unit)}`;
-  return line(
-    label,
-    subject,
-    rule.name,
-    `${field} is ${amount(facts.value, facts.unit)}, alert ${level} ${since}`,
-  );
+  const level = rule.below ?? rule.above;
+  const value = amount(facts.value && shortened(facts.value, level), facts.unit);
+  const limit = `${rule.below === undefined ? 'above' : 'below'} ${amount(level, facts.unit)}`;
+  return line(label, subject, rule.name, `${field} is ${value}, alert ${limit} ${since}`);
 }
 
 export function recoveryText(
@@ -64,7 +68,7 @@ export function recoveryText(
   const what =
     field === undefined
       ? 'posting again'
-      : `${oneLine(field, 80)} is back${facts.value === undefined ? '' : ` at ${amount(facts.value, facts.unit)}`}`;
+      : `${oneLine(field, 80)} is back${facts.value === undefined ? '' : ` at ${amount(shortened(facts.value), facts.unit)}`}`;
   return line('Resolved', subject, rule, `${what} since ${when(facts.since, subject.zone)}`);
 }
 
