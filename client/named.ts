@@ -14,7 +14,7 @@ export class Named<Key extends string, New, Info> {
     return this.transport.json('PUT', path`/v1/${this.key}/${name}`, { body });
   }
 
-  get(name: string): Promise<Info> {
+  get(name: string): Promise<Info & { warning?: string }> {
     return this.transport.json('GET', path`/v1/${this.key}/${name}`);
   }
 

@@ -39,8 +39,19 @@ function list(options: ServiceOptions & ListOptions): Promise<void> {
   ]);
 }
 
+async function check(options: ServiceOptions): Promise<void> {
+  const { rules } = clientOf(options);
+  let count = 0;
+  for await (const { name } of rules.all()) {
+    const { warning } = await rules.get(name);
+    console.log(`${quote(name, 128)}: ${warning ?? 'No warning.'}`);
+    count++;
+  }
+  if (count === 0) console.log('There are no rules.');
+}
+
 export function addRule(program: Command): void {
-  const rule = program.command('rule').description('set, list and delete alert rules');
+  const rule = program.command('rule').description('set, list, check and delete alert rules');
 
   withServiceOptions(rule.command('set <name>'))
     .description('create a rule, or replace it whole')
@@ -68,6 +79,10 @@ export function addRule(program: Command): void {
     .description('list the rules')
     .option('--json', 'one JSON object a line')
     .action(list);
+
+  withServiceOptions(rule.command('check'))
+    .description("say what keeps each rule from working now, such as a device's clock")
+    .action(check);
 
   withServiceOptions(rule.command('delete <name>'))
     .description('delete a rule, and close its alerts')

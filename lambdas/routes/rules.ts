@@ -1,15 +1,16 @@
 import type * as v from 'valibot';
 import { DEFAULT_STATE, type Rule, type RuleSpec } from '../model/alerts/rule';
+import { ruleWarning } from '../services/alerts/rule-warning';
 import { deleteRule, requireRule, saveRule } from '../services/alerts/rules';
 import { allRules } from '../store/alerts/rules';
 import { NO_CONTENT } from './http';
 import { namedPage } from './named-page';
 import { route } from './route';
 import { checkSameName } from './same-name';
-import { NewRule, RuleInfo, RuleList, RulesQuery, SavedRule } from './schemas/rules';
+import { NewRule, type RuleInfo, RuleList, RulesQuery, SavedRule } from './schemas/rules';
 
 /** `null` is the same as leaving a key out. */
-function specOf(body: Omit<v.InferOutput<typeof NewRule>, 'name'>): RuleSpec {
+function specOf(body: Omit<v.InferOutput<typeof NewRule>, 'name' | 'warning'>): RuleSpec {
   const given = Object.fromEntries(Object.entries(body).filter(([, value]) => value !== null));
   return { ...given, device: body.device, state: body.state ?? DEFAULT_STATE };
 }
@@ -24,7 +25,7 @@ export const ruleRoutes = [
     access: 'admin',
     body: NewRule,
     reply: SavedRule,
-    async handle({ context, caller, params, body: { name, ...body } }) {
+    async handle({ context, caller, params, body: { name, warning: _, ...body } }) {
       checkSameName('name', name, params.name);
       const { rule, warning } = await saveRule(context, caller.tenant, params.name, specOf(body));
       return { ...describe(rule), warning };
@@ -45,11 +46,13 @@ export const ruleRoutes = [
   route({
     method: 'GET',
     path: '/v1/rules/:name',
-    summary: 'Describe a rule',
+    summary: 'Describe a rule, and what keeps it from working now',
     access: 'admin',
-    reply: RuleInfo,
-    handle: async ({ context, caller, params }) =>
-      describe(await requireRule(context, caller.tenant, params.name)),
+    reply: SavedRule,
+    async handle({ context, caller, params }) {
+      const rule = await requireRule(context, caller.tenant, params.name);
+      return { ...describe(rule), warning: await ruleWarning(context, caller.tenant, rule) };
+    },
   }),
   route({
     method: 'DELETE',

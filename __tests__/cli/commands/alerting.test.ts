@@ -36,6 +36,7 @@ test('a rule that was just set reaches a webhook without waiting for a scheduled
       'rule set frost --device cabin* --field t --below -2 --clear-at 0 --operator liz --notify hook',
     ),
   ).toBe('Saved the rule "frost": t below -2 (clears at 0).\nwarning: No device matches "cabin*" yet.');
+  expect(await sensorstack('rule check')).toBe('"frost": No device matches "cabin*" yet.');
   await server.request('POST', '/v1/devices/cabin/readings', { t: -4 });
   await eventually(() => receiver.events.includes('firing'));
 

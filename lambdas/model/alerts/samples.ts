@@ -32,6 +32,12 @@ export const timeOf = ({ time, created }: Dated): number => Math.min(time, creat
 
 export const isLive = ({ time, created }: Dated): boolean => created - time <= LIVE_WINDOW;
 
+const LARGEST_ZONE_ERROR = 15 * HOUR;
+
+/** Whether it is history by no more than a wrong time zone would make it. */
+export const isBehind = (sample: Dated): boolean =>
+  !isLive(sample) && sample.created - sample.time < LARGEST_ZONE_ERROR;
+
 const byArrival = (a: Dated, b: Dated): number => a.created - b.created || a.time - b.time;
 
 /** Readings dated before this are older than it. The further ahead a clock is, the less it proves. */

@@ -51,6 +51,7 @@ export const NewRule = v.strictObject({
   escalateAfter: v.nullish(duration('Escalates an alert that nobody has acknowledged', '0s', '90d')),
   escalateTo: v.nullish(Name),
   name: v.optional(v.pipe(Name, v.description('If it is sent, the same as in the path'))),
+  warning: v.optional(v.pipe(v.string(), v.description('Ignored, so that a reply can be sent back'))),
 });
 
 export const RuleInfo = v.object({

@@ -12,6 +12,7 @@ import { fieldCatalog } from '../field-info';
 import { Gauge } from './gauge';
 import { reviewAlert } from './review';
 import { rulesOfBatch } from './rule-cache';
+import { warnIfBehind } from './slow-clocks';
 import { noteHeard } from './watches';
 
 type Check = (
@@ -72,6 +73,7 @@ export const checkRules: Consumer = (context) => {
     if (readings.length === 0) return false;
     const arrivedAt = Math.max(...readings.map(({ created }) => created));
     const rules = (await rulesOf(ref.tenant, arrivedAt)).filter((rule) => matches(rule.device, ref.device));
+    if (rules.length > 0) warnIfBehind(context, ref, readings);
     let hasNews = false;
     for (const check of [checkThresholds, checkSilences]) {
       for await (const alert of check(context, device, rules, readings))

@@ -1,9 +1,8 @@
 import { matches, prefixOf, type RuleSpec } from '../../model/alerts/rule';
-import { isLive } from '../../model/alerts/samples';
+import { isBehind } from '../../model/alerts/samples';
 import { mapConcurrently } from '../../model/concurrency';
 import { quote } from '../../model/errors';
 import { conversion } from '../../model/units';
-import { HOUR } from '../../model/zones';
 import { allChannels } from '../../store/alerts/channels';
 import { queryDeviceIds } from '../../store/directory';
 import { getManyFieldSettings } from '../../store/field-settings';
@@ -12,12 +11,11 @@ import type { Device } from '../device-view';
 import { loadDevices } from '../devices';
 import { FieldCatalog } from '../field-info';
 import { latestOf } from '../latest';
+import { behindText } from './slow-clocks';
 
 // A request looks no further than this, and says nothing of a fleet that it has not seen whole.
 const MAX_IDS = 5000;
 const MAX_DEVICES = 100;
-
-const LARGEST_ZONE_ERROR = 15 * HOUR;
 
 async function channelWarnings({ db }: BaseContext, tenant: string, { notify }: RuleSpec): Promise<string[]> {
   const names = (await allChannels(db, tenant)).map(({ name }) => name);
@@ -53,15 +51,14 @@ async function unitWarnings(
 
 /** Local times that are taken for UTC can make every reading history, and then no rule would ever fire. */
 async function clockWarnings(context: BaseContext, devices: Device[]): Promise<string[]> {
-  const isBehind = await mapConcurrently(devices, 16, async (device) => {
+  const found = await mapConcurrently(devices, 16, async (device) => {
     const { newest } = await latestOf(context, device);
-    return newest !== undefined && !isLive(newest) && newest.created - newest.time < LARGEST_ZONE_ERROR;
+    return newest && isBehind(newest) ? [{ device: device.ref.device, newest }] : [];
   });
-  const behind = devices.find((_, index) => isBehind[index]);
-  if (!behind) return [];
-  return [
-    `The newest reading of ${quote(behind.ref.device)} was over an hour old when it came, and rules take such readings for history. Check its clock and its time zone.`,
-  ];
+  const [first, ...others] = found.flat();
+  if (!first) return [];
+  const more = others.length > 0 ? ` So it is with ${others.length} more of the rule's devices.` : '';
+  return [behindText(first.device, first.newest) + more];
 }
 
 async function deviceWarnings(context: BaseContext, tenant: string, rule: RuleSpec): Promise<string[]> {

@@ -96,6 +96,23 @@ test('history wakes nobody, and a late reading undoes no newer state', async () 
   expect(receiver.events).toEqual(['firing']);
 });
 
+test('a device that turns up with its local time for UTC is named by the rule and the log, until its zone is set', async () => {
+  const { service, receiver, ok, rule, send, wait } = await startAlerting();
+  await rule('frost', FROST);
+  for (const time of ['2026-01-05 06:00', '2026-01-05 06:01']) {
+    await send('cabin', { time, t: 1 });
+    await wait(1);
+  }
+  const warning = expect.stringContaining('Rules cannot watch "cabin": its reading was 6 h old');
+  const described = await service.get('/v1/rules/frost');
+  expect([described.warning, service.logged, receiver.events]).toEqual([warning, [warning], []]);
+  expect(await rule('frost', described)).toEqual(described);
+  await ok('PATCH', '/v1/devices/cabin', { timeZone: 'America/Chicago' });
+  service.restart();
+  await send('cabin', { time: '2026-01-05 06:02', t: 1 });
+  expect([(await service.get('/v1/rules/frost')).warning, receiver.events]).toEqual([undefined, ['firing']]);
+});
+
 test('a reading that is dated ahead blocks none that arrive after it', async () => {
   const { receiver, rule, send, wait, ago, log } = await startAlerting();
   await rule('frost', FROST);
