@@ -22,6 +22,14 @@ const LOG_RETENTION_DAYS = [
   1, 3, 5, 7, 14, 30, 60, 90, 120, 150, 180, 365, 400, 545, 731, 1096, 1827, 2192, 2557, 2922, 3288, 3653,
 ];
 
+const LOG_KEY_ACTIONS = [
+  'kms:Encrypt',
+  'kms:Decrypt',
+  'kms:ReEncrypt*',
+  'kms:GenerateDataKey*',
+  'kms:DescribeKey',
+];
+
 export interface NodeFunctionProps {
   /** Also names the role and the log group. */
   readonly name: string;
@@ -245,11 +253,9 @@ export class NodeFunction extends Module implements Grantee {
   private addLogGroup(): CloudwatchLogGroup {
     const { name, key, logRetentionDays = 30, tags } = this.props;
     this.checkOneOf('logRetentionDays', logRetentionDays, LOG_RETENTION_DAYS);
-    key.allowService(
-      `logs.${this.location.region}.amazonaws.com`,
-      ['kms:Encrypt', 'kms:Decrypt', 'kms:ReEncrypt*', 'kms:GenerateDataKey*', 'kms:DescribeKey'],
-      { ArnLike: { 'kms:EncryptionContext:aws:logs:arn': this.arnOf('logs', 'log-group:/aws/lambda/*') } },
-    );
+    key.allowService(`logs.${this.location.region}.amazonaws.com`, LOG_KEY_ACTIONS, {
+      ArnLike: { 'kms:EncryptionContext:aws:logs:arn': this.arnOf('logs', 'log-group:/aws/lambda/*') },
+    });
     const logs = this.pin(
       new CloudwatchLogGroup(this, 'logs', {
         name: `/aws/lambda/${name}`,
@@ -259,6 +265,8 @@ export class NodeFunction extends Module implements Grantee {
       }),
     );
     this.allow({ Action: ['logs:CreateLogStream', 'logs:PutLogEvents'], Resource: [`${logs.arn}:*`] });
+    // CloudWatch Logs may also use the key in the writer's name. A function that is refused logs nothing, silently.
+    key.grantVia(this, 'logs', LOG_KEY_ACTIONS);
     return logs;
   }
 }

@@ -11,7 +11,7 @@ export interface NewKeyProps {
   readonly description?: string;
   /** How long a destroyed key can still be brought back, 7 to 30. @default 30 */
   readonly deletionWindowDays?: number;
-  /** Makes Terraform refuse any plan that destroys the key. @default true */
+  /** Makes Terraform refuse any plan that destroys the key, and KMS refuse to delete it. @default true */
   readonly preventDestroy?: boolean;
   /** @default none */
   readonly tags?: Tags;
@@ -55,6 +55,15 @@ export class Key extends Module {
     const { partition, account } = this.location;
     const root = `arn:${partition}:iam::${account}:root`;
     this.statements.push({ Principal: { AWS: root }, Action: ['kms:*'], Resource: ['*'] });
+    // Terraform forgets `prevent_destroy` when a resource leaves the configuration, as on a change to another key.
+    if (preventDestroy) {
+      this.statements.push({
+        Effect: 'Deny',
+        Principal: '*',
+        Action: ['kms:ScheduleKeyDeletion'],
+        Resource: ['*'],
+      });
+    }
 
     const key = this.pin(
       new KmsKey(this, 'key', {

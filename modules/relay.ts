@@ -93,6 +93,8 @@ export class Relay extends Module {
               minimumProtocolVersion: 'TLSv1.2_2021',
             }
           : { cloudfrontDefaultCertificate: true },
+        // `prevent_destroy` leaves with the relay's configuration. This is in the state, and keeps the name.
+        retainOnDelete: preventDestroy,
         tags: props.tags,
         lifecycle: { preventDestroy },
       }),

@@ -59,7 +59,7 @@ test('a function logs JSON to an encrypted group that expires, and may do nothin
     retention_in_days: 14,
     kms_key_id: '${aws_kms_key.logs_key.arn}',
   });
-  expect(statementsOf(resource.aws_kms_key.logs_key)[1].Principal).toEqual({
+  expect(statementsOf(resource.aws_kms_key.logs_key).at(-1).Principal).toEqual({
     Service: 'logs.${data.aws_region.modules.region}.amazonaws.com',
   });
   expect(statementsOf(resource.aws_iam_role_policy.worker)).toEqual([
@@ -67,6 +67,14 @@ test('a function logs JSON to an encrypted group that expires, and may do nothin
       Effect: 'Allow',
       Action: ['logs:CreateLogStream', 'logs:PutLogEvents'],
       Resource: ['${aws_cloudwatch_log_group.worker.arn}:*'],
+    },
+    {
+      Effect: 'Allow',
+      Action: expect.arrayContaining(['kms:GenerateDataKey*']),
+      Resource: ['${aws_kms_key.logs_key.arn}'],
+      Condition: {
+        StringEquals: { 'kms:ViaService': 'logs.${data.aws_region.modules.region}.amazonaws.com' },
+      },
     },
   ]);
 });
@@ -201,7 +209,7 @@ describe('its alarms', () => {
     expect(statementsOf(resource.aws_sns_topic_policy.alarms)).toMatchObject([
       { Principal, Action: ['sns:Publish'] },
     ]);
-    expect(statementsOf(resource.aws_kms_key.key)[1]).toMatchObject({
+    expect(statementsOf(resource.aws_kms_key.key).at(-1)).toMatchObject({
       Principal,
       Action: ['kms:Decrypt', 'kms:GenerateDataKey*'],
     });

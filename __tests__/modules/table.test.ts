@@ -171,7 +171,7 @@ test('an adopted table is imported, and can never be replaced', () => {
 describe('grants', () => {
   const granted = (grant: (table: Table, grantee: any) => void) => {
     const config = synth((stack) => grant(newTable(stack, { globalIndexes: [byOwner] }), newFunction(stack)));
-    return statementsOf(config.resource.aws_iam_role_policy.worker).slice(1);
+    return statementsOf(config.resource.aws_iam_role_policy.worker).slice(2);
   };
   const arn = '${aws_dynamodb_table.orders.arn}';
 

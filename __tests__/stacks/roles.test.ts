@@ -25,7 +25,7 @@ test.each(['GetItem', 'Query', 'Scan', 'DeleteItem'])('ingest may not %s reading
 });
 
 test('a role without the use of the key is found out', () => {
-  const keyless = ingest.filter(({ Action }) => !Action.includes('kms:Decrypt'));
+  const keyless = ingest.filter(({ Action }) => Action.join() !== 'kms:Decrypt');
   expect(refusals(...getCatalog('format'), keyless)).toEqual([
     'ingest is refused kms:Decrypt on kms_key.key',
   ]);

@@ -234,6 +234,14 @@ describe('an environment', () => {
     expect(JSON.stringify(dev)).not.toMatch(/"(prevent_destroy|deletion_protection_enabled)":true/);
   });
 
+  test('that is protected keeps its key and its relay even when they leave its settings', () => {
+    const denials = (config: any) =>
+      JSON.parse(config.resource.aws_kms_key.key.policy).Statement.filter(({ Effect }) => Effect === 'Deny');
+    expect(denials(prod)).toMatchObject([{ Principal: '*', Action: ['kms:ScheduleKeyDeletion'] }]);
+    expect(denials(dev)).toEqual([]);
+    expect(prod.resource.aws_cloudfront_distribution.relay.retain_on_delete).toBe(true);
+  });
+
   test('shares no name with another in the same account', () => {
     const namesOf = (config: any) =>
       Object.values<any>(config.resource)

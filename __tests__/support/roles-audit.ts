@@ -28,6 +28,7 @@ const KEY_ACTIONS: Record<string, string[]> = {
   dynamodb: ['kms:Decrypt'],
   sns: ['kms:Decrypt', 'kms:GenerateDataKey*'],
   s3: ['kms:Decrypt', 'kms:GenerateDataKey'],
+  logs: ['kms:Encrypt', 'kms:Decrypt', 'kms:ReEncrypt*', 'kms:GenerateDataKey*', 'kms:DescribeKey'],
 };
 
 /** What Lambda itself does with a function's role: its logs, and its trigger. */
