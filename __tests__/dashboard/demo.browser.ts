@@ -127,7 +127,11 @@ test('a rule that is opened and saved stays as it was, and a new one cannot take
   await fill(page.getByRole('dialog'), { Name: 'whole', Device: 'other', Field: 't', Level: '1' });
   await button(page, 'Save rule').click();
   await expectText(page.getByRole('alert'), 'There is a rule “whole” already');
-  expect(await (await server.request('GET', '/v1/rules/whole')).json()).toEqual({ name: 'whole', ...rule });
+  expect(await (await server.request('GET', '/v1/rules/whole')).json()).toEqual({
+    name: 'whole',
+    ...rule,
+    warning: expect.stringContaining('No device matches'),
+  });
 });
 
 test('a read token sees no control that it cannot use', async () => {
