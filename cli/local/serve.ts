@@ -50,17 +50,28 @@ interface Welcome {
   readonly lines: readonly string[];
   /** A token that was made just now, and so can go into the sign-in link. */
   readonly secret?: string;
+  /** How to sign in where the link cannot do it. */
+  readonly advice?: string;
+}
+
+/** A command to paste, in the way that this one was started. */
+function newTokenCommand(dataDir: string, endpoint: string | undefined): string {
+  const program = process.env.npm_lifecycle_event === 'start' ? 'npm run -s cli --' : 'sensorstack';
+  const word = (text: string): string =>
+    /^[\w@:./-]+$/.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+  const emulator = endpoint === undefined ? '' : ` --dynamodb-endpoint ${word(endpoint)}`;
+  return `${program} token create --data ${word(dataDir)}${emulator}`;
 }
 
 /** Gives new tables their owner token. Returns what to tell the user. */
-async function welcome(context: Context, url: string, dataDir: string): Promise<Welcome> {
+async function welcome(context: Context, url: string, newToken: string): Promise<Welcome> {
   const chosen = process.env.SENSORSTACK_TOKEN?.trim() || undefined;
+  const useChosen = 'Sign in by pasting the token in SENSORSTACK_TOKEN.';
   if (await checkFormat(context.db)) {
-    if (chosen === undefined || (await isKnown(context, chosen))) return { lines: [] };
+    if (chosen !== undefined && (await isKnown(context, chosen))) return { lines: [], advice: useChosen };
     return {
-      lines: [
-        `SENSORSTACK_TOKEN is not a token of this data folder. For a new one, stop the server and run: sensorstack token create --data ${dataDir} --scope owner`,
-      ],
+      lines: chosen === undefined ? [] : ['SENSORSTACK_TOKEN is not a token of this data folder.'],
+      advice: `Sign in by pasting the owner token of the first start. If it is lost, stop the server and run:\n  ${newToken}`,
     };
   }
   if (chosen !== undefined && !TOKEN_SHAPE.test(chosen)) {
@@ -79,12 +90,13 @@ async function welcome(context: Context, url: string, dataDir: string): Promise<
           'The owner token is the one in SENSORSTACK_TOKEN.',
           ...examples(url, '$SENSORSTACK_TOKEN'),
         ],
+        advice: useChosen,
       };
 }
 
 /** A browser sends a fragment to no server, so the token in one reaches no log. */
-function showDashboard(url: string, secret: string | undefined): void {
-  console.log(`\nOpen the dashboard: ${url}/${secret === undefined ? '' : `#token=${secret}`}`);
+function showDashboard(url: string, secret: string | undefined, advice?: string): void {
+  console.log(`\nOpen the dashboard: ${url}/${secret === undefined ? `\n${advice}` : `#token=${secret}`}`);
 }
 
 function interrupted(): Promise<void> {
@@ -113,7 +125,8 @@ export async function serve(options: ServeOptions): Promise<void> {
     );
     try {
       await saveConfig(dataDir, config);
-      const { lines, secret } = await welcome(runtime.context, listener.url, dataDir);
+      const newToken = newTokenCommand(dataDir, options.dynamodbEndpoint);
+      const { lines, secret, advice } = await welcome(runtime.context, listener.url, newToken);
       console.log(
         [`Sensorstack is listening on ${listener.url}, with its data in ${dataDir}`, ...lines].join('\n'),
       );
@@ -122,7 +135,7 @@ export async function serve(options: ServeOptions): Promise<void> {
         await runDemo(runtime.context, listener.url, stop, (token) =>
           showDashboard(listener.url, secret ?? token),
         );
-      } else showDashboard(listener.url, secret);
+      } else showDashboard(listener.url, secret, advice);
       await stop;
     } finally {
       open();

@@ -24,7 +24,7 @@ interface SignInProps {
 
 /** People paste the whole link or header as often as the token. */
 function tokenIn(text: string): string {
-  return text.replace(/^.*(?:#token=|bearer\s+)/is, '').replace(/^["']|["']$/g, '');
+  return text.replace(/^.*(?:[#?&]token=|bearer\s+)/is, '').replace(/^["']|["']$/g, '');
 }
 
 export function SignIn({ why, signIn }: SignInProps): VNode {
@@ -48,7 +48,8 @@ export function SignIn({ why, signIn }: SignInProps): VNode {
         <Check label="Stay signed in on this browser" name="stays" checked />
       </Form>
       <p class="muted small">
-        The first start prints a token. <code>sensorstack token create</code> makes another.
+        The first start prints a token. If it is lost, <code>sensorstack token create</code> makes another:
+        with <code>--env NAME</code> on AWS, or with <code>--data FOLDER</code> once the server is stopped.
       </p>
     </Gate>
   );
