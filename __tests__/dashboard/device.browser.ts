@@ -310,3 +310,58 @@ test('markup in a name, a field, a value or a note stays text in every view', as
   await link(page, 'Rules').click();
   await expectPlain(`When ${markup} of ${markup} is above 1`);
 });
+
+test('on a phone, a long figure is shown whole, and close values keep the digits that differ', async () => {
+  await post(
+    'tracker',
+    minutes((minute) => ({ bytes: 123_456_789_000 + minute, lat: 60.1698571 + minute * 1e-5 })),
+  );
+  const page = await openDevice(`tracker?${THE_HOUR}`, PHONE);
+  await expectText(page.locator('.current'), '123,456,789,059');
+  const cut = await page
+    .locator('.current .value')
+    .evaluateAll((all) => all.filter((one) => one.scrollWidth > one.clientWidth).length);
+  expect(cut).toBe(0);
+  await expectText(page.locator('.chart'), '60.16986 to 60.17045');
+  const { x, y } = await spotOn(page.locator('.overlay').last(), 0.5);
+  await page.touchscreen.tap(x, y);
+  await expectText(page.locator('.readout'), 'lat 60.17016');
+});
+
+test('no time label is cut by the edge of a chart, and no line has the colour of the shading', async () => {
+  await call('PATCH', '/v1/devices/boiler', { fields: { flow: { unit: '°C' }, back: { unit: '°C' } } });
+  await post(
+    'boiler',
+    minutes((minute) => ({ flow: 60, back: 40, burner: minute < 30 })),
+  );
+  const page = await openDevice(`boiler?${THE_HOUR}`, { locale: 'en-US' });
+  await expectText(page.locator('.legend'), 'burner');
+  const inkAtEdge = await page.locator('canvas').evaluate((canvas: any) =>
+    canvas
+      .getContext('2d')
+      .getImageData(canvas.width - 3, canvas.height - 24, 3, 24)
+      .data.some((part: number) => part > 0),
+  );
+  expect(inkAtEdge).toBe(false);
+  expect(
+    await page.locator('.legend .swatch').evaluateAll((all) => all.map((one: any) => one.style.color)),
+  ).toEqual(['var(--series-0)', 'var(--series-2)', 'var(--series-on)']);
+});
+
+test('a refused form names the box as it is labelled and goes there, and a duration may be spelt out', async () => {
+  const page = await openPage(`${server.url}/#/alerts/rules?token=${OWNER}`);
+  const dialog = page.getByRole('dialog');
+  await button(page, 'New rule').click();
+  await fill(dialog, { Name: 'cold', Device: 'cellar', Field: 't', Level: '3', 'Clears at': '1' });
+  allowStatus(400);
+  await button(dialog, 'Save rule').click();
+  await expectText(page.getByRole('alert'), '“Clears at” (1) is under “Level” (3).');
+  expect(await page.locator(':focus').getAttribute('name')).toBe('clearAt');
+  await fill(dialog, { 'Clears at': '', 'Only after': 'unit' });
+  await button(dialog, 'Save rule').click();
+  await expectText(page.getByRole('alert'), '“Only after” is "unit".');
+  await fill(dialog, { 'Only after': '10 minutes' });
+  await button(dialog, 'Save rule').click();
+  await expectText(page.locator('.rows'), 'below 3 for 10m');
+  expect(await call('GET', '/v1/rules/cold')).toMatchObject({ below: 3, for: '10m' });
+});

@@ -62,11 +62,11 @@ export function isLow({ low, number }: Field): boolean {
 }
 
 /** The latest value, without its unit. */
-export function valueText(field: Field): string {
+export function valueText(field: Field, spread?: number): string {
   const { value, number, unit, low, kind } = field;
   if (typeof value === 'boolean') return value ? 'On' : 'Off';
   // A firmware's version may spell a number, and is not one to round.
   if (number === undefined || field.group === 'housekeeping') return exactText(value);
   if (low && !unit) return isLow(field) ? 'Low' : 'OK';
-  return (kind === 'direction' ? `${compassPoint(number)} ` : '') + formatNumber(number, unit);
+  return (kind === 'direction' ? `${compassPoint(number)} ` : '') + formatNumber(number, unit, spread);
 }

@@ -9,16 +9,25 @@ const DECIMALS = new Map([
   ['°', 0],
 ]);
 
-/** A value to take in at a glance. Tables and downloads have every digit. */
-export function formatNumber(value: number, unit?: string): string {
+/** The decimals that tell apart values within `spread` of each other. Past nine digits, a difference is noise. */
+function decimalsFor(spread: number, size: number): number {
+  return spread > size * 1e-9 ? Math.min(Math.ceil(-Math.log10(spread * 1.001)) + 1, 20) : 0;
+}
+
+/**
+ * A value to take in at a glance. Tables and downloads have every digit. Among values that differ by only `spread`,
+ * such as latitudes, it gets the digits in which they do.
+ */
+export function formatNumber(value: number, unit?: string, spread = 0): string {
   const size = Math.abs(value);
   const decimals = DECIMALS.get(unit ?? '');
+  const fine = decimalsFor(spread, size);
   const options: Intl.NumberFormatOptions =
     size >= 1e15 || (decimals === undefined && size > 0 && size < 1e-5)
       ? { notation: 'scientific', maximumSignificantDigits: 4 }
       : decimals === undefined && size < 1
-        ? { maximumSignificantDigits: 3 }
-        : { maximumFractionDigits: decimals ?? (size < 100 ? 2 : 1) };
+        ? { maximumSignificantDigits: Math.max(3, fine + Math.ceil(Math.log10(size))) }
+        : { maximumFractionDigits: Math.max(decimals ?? (size < 100 ? 2 : 1), fine) };
   return value
     .toLocaleString(undefined, { ...options, useGrouping: size >= 10_000 })
     .replace(/^-(?=0$)/, '')
@@ -29,8 +38,14 @@ export function withUnit(text: string, unit?: string): string {
   return !unit ? text : unit === '°' || unit === '%' ? text + unit : `${text}\u00a0${unit}`;
 }
 
-export function formatAmount(value: number, unit?: string): string {
-  return withUnit(formatNumber(value, unit), unit);
+export function formatAmount(value: number, unit?: string, spread?: number): string {
+  return withUnit(formatNumber(value, unit, spread), unit);
+}
+
+/** `3 to 5 °C`, or one value where they are the same. */
+export function formatExtent(low: number, high: number, unit?: string): string {
+  const [from, to] = [formatNumber(low, unit, high - low), formatNumber(high, unit, high - low)];
+  return withUnit(from === to ? to : `${from} to ${to}`, unit);
 }
 
 export function exactText(value: Value | undefined): string {

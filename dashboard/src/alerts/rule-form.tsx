@@ -17,23 +17,22 @@ const CONDITIONS = [
   ['silentFor', 'Nothing is heard'],
 ] as const;
 const DURATIONS = ['1m', '10m', '30m', '1h', '6h', '1d'];
-const TEXTS = [
-  'field',
-  'unit',
-  'for',
-  'silentFor',
-  'state',
-  'operator',
-  'repeatEvery',
-  'escalateAfter',
-  'escalateTo',
-] as const;
+const TEXTS = ['field', 'unit', 'state', 'operator', 'escalateTo'] as const;
+const LENGTHS = ['for', 'silentFor', 'repeatEvery', 'escalateAfter'] as const;
+
+/** People type `10 min` or `2 hours`. */
+function durationOf(text: string | undefined): string | undefined {
+  const [, amount, unit] =
+    /^([\d.]+)\s*(s|m|h|d|w|(?:sec|second|min|minute|hr|hour|day|week)s?)$/.exec(text ?? '') ?? [];
+  return unit === undefined ? text : amount + unit.charAt(0);
+}
 
 function ruleOf(values: Values, condition: string): NewRule {
   return {
     ...Object.fromEntries(TEXTS.map((name) => [name, values.text(name)])),
+    ...Object.fromEntries(LENGTHS.map((name) => [name, durationOf(values.text(name))])),
     ...(condition !== 'silentFor' && {
-      [condition]: values.number('level'),
+      [condition]: values.number(condition),
       clearAt: values.number('clearAt'),
     }),
     device: values.text('device') ?? '',
@@ -137,7 +136,7 @@ export function RuleForm({ item: rule, checkFree, saved, close }: EditorProps<Ru
           />
         ) : (
           <div class="pair">
-            <Input label="Level" name="level" type="number" value={rule?.below ?? rule?.above} required />
+            <Input label="Level" name={condition} type="number" value={rule?.below ?? rule?.above} required />
             <Input
               label="Unit"
               name="unit"

@@ -3,7 +3,8 @@ import { useId, useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks'
 import type uPlot from 'uplot';
 import type { Interval } from '../../../lambdas/model/zones';
 import type { Field } from '../fields';
-import { formatAmount } from '../format';
+import { formatAmount, formatExtent } from '../format';
+import { extentOf } from './gaps';
 import { Overlay, type Steering } from './overlay';
 import type { ChartPlan } from './plan';
 import { drawPlot, type Layer, type Scene, type Shape } from './plot';
@@ -40,8 +41,10 @@ function shapeOf({ isSwitch, kind, label }: Field): Shape {
   return /set.?point|target/i.test(label) ? 'dashed' : 'line';
 }
 
-function colourOf(field: Field, index: number): string {
+function colourOf(field: Field, place: number, { switches }: ChartPlan): string {
   if (field.isSwitch) return 'series-on';
+  // The second colour is that of the shading, so beside shading it comes last.
+  const index = switches.length === 0 || place === 0 ? place : (place % 7) + 1;
   return shapeOf(field) === 'dashed'
     ? 'series-level'
     : field.group === 'rain'
@@ -59,12 +62,7 @@ function summaryOf({ points, shape, field: { unit } }: Layer, { barEvery }: Trac
     const share = sum(points.map(({ mean, count }) => mean * count)) / sum(points.map(({ count }) => count));
     return `on in ${Math.round(share * 100)}% of readings`;
   }
-  const [low, high] = [Math.min(...points.map(({ min }) => min)), Math.max(...points.map(({ max }) => max))];
-  return low === high
-    ? formatAmount(low, unit)
-    : `${formatAmount(low, unit)
-        .replace(unit ?? '', '')
-        .trim()} to ${formatAmount(high, unit)}`;
+  return formatExtent(...extentOf(points), unit);
 }
 
 type Area = Record<'left' | 'top' | 'width' | 'height', string>;
@@ -107,7 +105,7 @@ export function Chart({ plan, tracks, range, zone, ...steering }: ChartProps): V
     const all = fields.map((field, index): Layer => ({
       field,
       shape: shapeOf(field),
-      colour: colourOf(field, index),
+      colour: colourOf(field, index, plan),
       points: trackOf(tracks, field, zone),
     }));
     return [all, all.map((layer) => summaryOf(layer, tracks))];

@@ -13,6 +13,10 @@ export interface Point {
 
 export type Stretch = [Point, ...Point[]];
 
+export function extentOf(points: readonly Point[]): [low: number, high: number] {
+  return [Math.min(...points.map(({ min }) => min)), Math.max(...points.map(({ max }) => max))];
+}
+
 const NEIGHBOURS = 5;
 // One missed reading is no outage.
 const PATIENCE = 2.5;

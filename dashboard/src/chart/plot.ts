@@ -22,6 +22,7 @@ export interface Scene {
 }
 
 const TICK_ROOM = 62;
+const LETTER = 6;
 // uPlot's mode that widens a gap over the times which only other fields have.
 const EXPAND_GAPS = 2;
 
@@ -155,7 +156,12 @@ export function drawPlot(element: HTMLElement, { layers, range, zone }: Scene): 
           size: 26,
           gap: 8,
           splits: () => ticks.map(({ time }) => time),
-          values: () => ticks.map(({ label }) => label),
+          // A label that the edge would cut is left out.
+          values: (plot) =>
+            ticks.map(({ time, label }) => {
+              const right = plot.valToPos(time, 'x', true) / uPlot.pxRatio + (label.length * LETTER) / 2;
+              return right > plot.width ? '' : label;
+            }),
         },
         {
           ...axis,

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { DAY, HOUR } from '../../../lambdas/model/zones';
 import { compassPoint, formatAmount, formatNumber, formatPeriod, formatTime, withUnit } from '../format';
-import type { Point } from './gaps';
+import { extentOf, type Point } from './gaps';
 import type { Layer, Scene } from './plot';
 
 /** The point at a time, if one is within `reach`. */
@@ -12,13 +12,16 @@ function pointAt({ points }: Layer, time: number, reach: number): Point | undefi
   return nearest;
 }
 
-function valueOf({ shape, field: { unit } }: Layer, { mean, count }: Point): string {
+function valueOf({ shape, field: { unit } }: Layer, { mean, count }: Point, spread: number): string {
   if (shape === 'spans') return mean === 1 ? 'On' : mean === 0 ? 'Off' : `On ${Math.round(mean * 100)}%`;
   if (shape === 'dots') return `${compassPoint(mean)} ${formatAmount(mean, '°')}`;
   // One reading is shown as it was sent, unless a conversion has given it a tail of digits.
   return count === 1 && String(mean).length < 10
-    ? withUnit(mean.toLocaleString(undefined, { maximumFractionDigits: 9, useGrouping: false }), unit)
-    : formatAmount(mean, unit);
+    ? withUnit(
+        mean.toLocaleString(undefined, { maximumFractionDigits: 9, useGrouping: false }).replace(/^-/, '−'),
+        unit,
+      )
+    : formatAmount(mean, unit, spread);
 }
 
 function periodOf({ start, end }: Point, zone: string): string {
@@ -37,7 +40,8 @@ export function Readout({ scene: { layers, range, zone }, time }: { scene: Scene
   const span = range.end - range.start;
   const found = layers.flatMap((layer) => {
     const point = pointAt(layer, time, span / Math.min(Math.max(layer.points.length, 8), 50));
-    return point ? [{ layer, point }] : [];
+    const [low, high] = extentOf(layer.points);
+    return point ? [{ layer, point, spread: high - low }] : [];
   });
   const share = (time - range.start) / span;
   return (
@@ -51,16 +55,17 @@ export function Readout({ scene: { layers, range, zone }, time }: { scene: Scene
         {found[0] ? periodOf(found[0].point, zone) : formatTime(time, 'dateMinute', zone)}
       </div>
       {found.length === 0 && 'No readings'}
-      {found.map(({ layer, point }) => (
+      {found.map(({ layer, point, spread }) => (
         <div class="readout-row">
           <Swatch layer={layer} />
           <span class="grow clip">{layer.shape === 'bars' ? 'Increase' : layer.field.label}</span>
           {layer.shape === 'line' && point.min < point.max && (
             <span class="muted">
-              {formatNumber(point.min, layer.field.unit)} to {formatNumber(point.max, layer.field.unit)}
+              {formatNumber(point.min, layer.field.unit, spread)} to{' '}
+              {formatNumber(point.max, layer.field.unit, spread)}
             </span>
           )}
-          <strong>{valueOf(layer, point)}</strong>
+          <strong>{valueOf(layer, point, spread)}</strong>
         </div>
       ))}
     </div>

@@ -4,7 +4,7 @@ import { groupBy } from '../../../lambdas/model/collections';
 import type { FieldGroup } from '../../../lambdas/model/field-info';
 import { HOUR } from '../../../lambdas/model/zones';
 import { type Field, fieldsOf, isLow, own } from '../fields';
-import { formatAmount, formatNumber, formatTime } from '../format';
+import { formatAmount, formatExtent, formatNumber, formatTime } from '../format';
 import { useShared } from '../session';
 import { Icon, type IconName } from '../ui/icon';
 import { Ago } from '../ui/time';
@@ -34,6 +34,11 @@ function isLeftBehind({ device, field }: FieldProps): boolean {
   return Date.parse(device.lastSeen ?? '') - (field.time ?? 0) > HOUR;
 }
 
+function spreadOf({ device, field }: FieldProps): number {
+  const today = own(device.today, field.path);
+  return today && field.kind === 'gauge' ? today.max - today.min : 0;
+}
+
 function Today(props: FieldProps): VNode | null {
   const { device, field } = props;
   const today = own(device.today, field.path);
@@ -57,7 +62,7 @@ function Today(props: FieldProps): VNode | null {
   }
   const extreme = (label: string, value: number, time: string): VNode => (
     <span title={`At ${formatTime(time, 'minute', device.timeZone)}`}>
-      {label} <b>{formatNumber(value, field.unit)}</b>
+      {label} <b>{formatNumber(value, field.unit, spreadOf(props))}</b>
     </span>
   );
   return (
@@ -90,13 +95,7 @@ function Rows({
       {fields.map((field) => {
         const today = field.kind === 'gauge' && own(device.today, field.path);
         return (
-          <div
-            title={
-              today
-                ? `Today ${formatNumber(today.min, field.unit)} to ${formatAmount(today.max, field.unit)}`
-                : undefined
-            }
-          >
+          <div title={today ? `Today ${formatExtent(today.min, today.max, field.unit)}` : undefined}>
             <dt>
               {within ? shortLabel(field, within) : field.label}
               {isLeftBehind({ device, field }) && (
@@ -151,7 +150,7 @@ export function Current({ device }: { device: Device }): VNode {
         {direction !== undefined && <Compass degrees={direction} />}
         {lead && (
           <div title={lead.label}>
-            <LatestValue field={lead} />
+            <LatestValue field={lead} spread={spreadOf({ device, field: lead })} />
             <Today device={device} field={lead} />
           </div>
         )}
@@ -171,7 +170,7 @@ export function Current({ device }: { device: Device }): VNode {
               <span class="clip">{field.label}</span>
             </h2>
             <div>
-              <LatestValue field={field} />
+              <LatestValue field={field} spread={spreadOf({ device, field })} />
               <Today device={device} field={field} />
             </div>
           </div>

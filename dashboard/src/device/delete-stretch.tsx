@@ -59,7 +59,10 @@ export function DeleteStretch({ device, view, close }: DeviceProps & Closable): 
           submit={() => remove(plan.deletion)}
           cancel={close}
         >
-          <p>{plan.text} Statistics of that time go too. It cannot be undone.</p>
+          <p>
+            {plan.text} {plan.deletion.fields ? 'The field’s statistics' : 'Statistics'} of that time go too.
+            It cannot be undone.
+          </p>
         </Form>
       ) : (
         <Form key="choose" action="Review" submit={review} cancel={close}>

@@ -1,5 +1,6 @@
 import type { ComponentChildren, TargetedSubmitEvent, VNode } from 'preact';
 import { useId, useState } from 'preact/hooks';
+import { SensorstackError } from '../../../client';
 import { messageOf } from '../../../lambdas/model/errors';
 import { Notice } from './states';
 
@@ -14,6 +15,22 @@ export class Values extends FormData {
     const text = this.text(name);
     return text === undefined ? undefined : Number(text);
   }
+}
+
+/** The service names what it refuses by its key. This names it as the form does, and goes to its box. */
+function explain(error: unknown, form: HTMLFormElement): string {
+  if (!(error instanceof SensorstackError) || error.status !== 400) return messageOf(error);
+  const boxes: HTMLInputElement[] = [];
+  // What follows "is" is somebody's text, and may spell a key by chance.
+  const text = messageOf(error).replace(/(?<! is )"(\w+)"/g, (quoted, key: string) => {
+    const box = form.elements.namedItem(key);
+    if (!(box instanceof HTMLInputElement) || !box.labels?.[0]) return quoted;
+    boxes.push(box);
+    return `“${box.labels[0].textContent}”`;
+  });
+  boxes[0]?.closest('details')?.setAttribute('open', '');
+  boxes[0]?.focus();
+  return text;
 }
 
 interface FormProps {
@@ -31,12 +48,13 @@ export function Form({ action, submit, cancel, isDangerous, children }: FormProp
   const onSubmit = async (event: TargetedSubmitEvent<HTMLFormElement>): Promise<void> => {
     event.preventDefault();
     if (state.isBusy) return;
+    const form = event.currentTarget;
     setState({ isBusy: true });
     try {
-      await submit(new Values(event.currentTarget));
+      await submit(new Values(form));
       setState({});
     } catch (error) {
-      setState({ error: messageOf(error) });
+      setState({ error: explain(error, form) });
     }
   };
   return (
