@@ -1,6 +1,6 @@
 import { SensorstackClient } from '../../client';
 import { chunks } from '../../lambdas/model/collections';
-import { eventually, OWNER, startServer } from '../support/cli';
+import { eventually, OWNER, run, startServer } from '../support/cli';
 import { iso } from '../support/history';
 import { expectSeries } from '../support/oracle';
 import { machineTemperatures, testWithData } from '../support/shared-data';
@@ -54,9 +54,11 @@ testWithData(
     await check('1mo', ZONE);
     await check('1d', 'UTC');
     await check('1mo', 'Asia/Kathmandu');
-    expect(await all(client.readings.all('machine', { from }))).toEqual(
-      readings.map(({ time, fields }) => ({ time: iso(time), fields })),
-    );
+    const { stdout } = await run(['export', '--device', 'machine'], server.env);
+    expect(stdout.trim().split('\n')).toEqual([
+      'time,value',
+      ...readings.map(({ time, fields }) => `${iso(time)},${fields.value}`),
+    ]);
   },
   300_000,
 );

@@ -2,10 +2,17 @@ import { quote, Refusal } from '../../lambdas/model/errors';
 import type { CellReader } from '../../lambdas/protocols/csv-read-cells';
 import { findLayout, indexOfHeading, type Layout } from '../../lambdas/protocols/csv-read-layout';
 import { type Row, RowReader } from '../../lambdas/protocols/csv-read-rows';
-import { ShortRow, Table } from '../../lambdas/protocols/csv-read-table';
+import { AboveHeader, ShortRow, Table } from '../../lambdas/protocols/csv-read-table';
 import { counted } from '../progress';
 import type { Input } from './input';
-import { describeTimes, orBadRow, type Source, type SourceOptions, type SourceRow } from './source';
+import {
+  describeTimes,
+  orBadRow,
+  type Source,
+  type SourceOptions,
+  type SourceRow,
+  zoneNotes,
+} from './source';
 
 const SEPARATOR_NAMES = { ',': 'commas', ';': 'semicolons', '\t': 'tabs', '|': 'bars', ' ': 'spaces' };
 
@@ -23,7 +30,12 @@ function deviceColumnOf({ header }: Layout, wanted: string | undefined): number 
   );
 }
 
-function strayText({ column, isNumeric, firstText, texts }: CellReader): string[] {
+function strayText({ column, isNumeric, firstText, texts, marks }: CellReader): string[] {
+  if (!isNumeric && marks.has('comma')) {
+    return [
+      `${quote(column.heading)} holds mostly text, so its numbers with a decimal comma will stay text too.`,
+    ];
+  }
   if (!isNumeric || !firstText) return [];
   const first = `${quote(firstText.text)} on line ${firstText.line}`;
   return [
@@ -56,12 +68,13 @@ export async function csvSource(input: Input, head: string, options: SourceOptio
       const device = deviceColumn === undefined ? undefined : row.cells[deviceColumn];
       return { line: row.line, device, time, content: { fields } };
     } catch (error) {
+      if (error instanceof AboveHeader) throw new Refusal(`${error.message} To take it, name the --columns.`);
       throw error instanceof ShortRow ? new Refusal(`${error.message} To take it, add --short-rows.`) : error;
     }
   };
 
   const { header, separator, timeColumns } = layout;
-  const notes = table.readers.flatMap(strayText);
+  const notes = [...table.readers.flatMap(strayText), ...zoneNotes(table.times)];
   if (others.count > 0) {
     notes.push(
       `Passed over ${counted(others.count, 'line')} of totals, comments or headings, first line ${others.line}.`,

@@ -4,6 +4,7 @@ import { type Conversion, conversion, unitSymbol } from '../../lambdas/model/uni
 import { numberOf, type Value } from '../../lambdas/model/values';
 import { indexOfHeading } from '../../lambdas/protocols/csv-read-layout';
 import { knownField } from '../../lambdas/protocols/known-fields';
+import { MISSING } from '../../lambdas/protocols/weather';
 import { UserError } from '../errors';
 import { printable } from '../progress';
 import type { Holding, Inventory } from './inventory';
@@ -16,6 +17,8 @@ export interface FieldOptions {
   readonly unit?: readonly string[];
   readonly ignoreUnits?: boolean;
   readonly omit?: readonly string[];
+  /** What the file writes in place of a value. */
+  readonly missing?: readonly string[];
 }
 
 /** A field of the file, with what the flags say of it. */
@@ -92,6 +95,16 @@ export interface PlannedField {
 // For units that are not known: m³ is m3 and m^3.
 const spelling = (unit: string): string => unit.normalize('NFKC').replace(/[\s^]/g, '');
 
+// Other devices use these names too, in any unit.
+const EVERYDAY_NAME =
+  /^(?:w?bgt|vpd|lightning\w*|humidity\d*|co2\w*|pm\w+|uv|solarradiation|runtime|interval)$/;
+
+/** The units in which stations send a field, if its name is theirs alone. */
+function stationUnits(name: string): string[] {
+  if (EVERYDAY_NAME.test(name)) return [];
+  return (['ecowitt', 'ambient'] as const).flatMap((dialect) => knownField(dialect, name)?.unit ?? []);
+}
+
 /** How one device's fields are named and converted on the way in. */
 export class FieldPlan {
   /** By their names in the file. */
@@ -100,6 +113,9 @@ export class FieldPlan {
   readonly newUnits = new Map<string, string>();
   readonly notes: string[] = [];
   private readonly omitted = new Set<string>();
+  private readonly missing: ReadonlySet<number | string>;
+  /** By their names in the file: a station's fields that hold its mark of a missing value. */
+  private readonly marked = new Set<string>();
   private readonly changesAny: boolean;
 
   constructor(
@@ -108,13 +124,23 @@ export class FieldPlan {
     private readonly live: LiveFields,
     private readonly options: FieldOptions,
   ) {
+    this.missing = new Set(options.missing?.map((text) => numberOf(text.replace(',', '.')) ?? text.trim()));
     for (const name of holding.fields.keys()) {
       const field = wanted.get(name) ?? { name, heading: name };
       if (field.isOmitted) this.omitted.add(name);
       else this.fields.set(name, this.plan(field));
     }
+    for (const [name, { line, value }] of holding.markers) {
+      const field = this.fields.get(name);
+      if (!field || this.missing.has(value)) continue;
+      const where = `${quote(field.heading)} holds ${value}, first on line ${line}`;
+      if (value === MISSING && knownField('ecowitt', field.name)) {
+        this.marked.add(name);
+        this.notes.push(`${where}. From a station that means no value, so it is left out.`);
+      } else this.notes.push(`${where}. If that means no value, leave it out with --missing=${value}.`);
+    }
     this.changesAny =
-      this.omitted.size > 0 ||
+      this.omitted.size + this.missing.size + this.marked.size > 0 ||
       [...this.fields].some(([name, field]) => field.name !== name || field.conversion);
   }
 
@@ -122,13 +148,19 @@ export class FieldPlan {
     if (!this.changesAny) return fields;
     const result = new Map<string, Value>();
     for (const [sourceName, value] of fields) {
-      if (this.omitted.has(sourceName)) continue;
+      if (this.omitted.has(sourceName) || this.isMissing(sourceName, value)) continue;
       const { name = sourceName, conversion } = this.fields.get(sourceName) ?? {};
       if (result.has(name)) throw new Refusal(`With --rename, the row has two values for ${quote(name)}.`);
       const number = conversion && typeof value !== 'boolean' ? numberOf(value) : undefined;
       result.set(name, conversion && number !== undefined ? conversion.value(number) : value);
     }
     return result;
+  }
+
+  private isMissing(name: string, value: Value): boolean {
+    if (typeof value !== 'number' && typeof value !== 'string') return false;
+    const plain = numberOf(value) ?? value;
+    return this.missing.has(plain) || (plain === MISSING && this.marked.has(name));
   }
 
   private plan(field: WantedField): PlannedField {
@@ -146,7 +178,7 @@ export class FieldPlan {
 
     const protocol = newName === undefined ? undefined : holding.fields.get(field.name);
     const from = field.unit ?? (protocol && knownField(protocol, field.name)?.unit);
-    const unit = live.get(name) ?? this.newUnits.get(name);
+    let unit = live.get(name) ?? this.newUnits.get(name);
     if (from === undefined) {
       if (unit !== undefined && newName !== undefined) {
         this.notes.push(
@@ -156,12 +188,13 @@ export class FieldPlan {
       return { heading, name, unit };
     }
     if (unit === undefined) {
-      this.newUnits.set(name, from);
+      // The station may not have reported yet. When it does, `tempf` will be in °F.
+      unit = (!live.has(name) && stationUnits(name).find((sent) => conversion(from, sent))) || from;
+      this.newUnits.set(name, unit);
       if (live.has(name))
         this.notes.push(`${quote(name)} had no unit. Its earlier values too are now taken to be in ${from}.`);
     }
-    if (unit === undefined || spelling(unitSymbol(unit)) === spelling(from))
-      return { heading, name, unit: unit ?? from };
+    if (spelling(unitSymbol(unit)) === spelling(from)) return { heading, name, unit };
     const change = conversion(from, unit);
     if (change) return { heading, name, unit, convertedFrom: from, conversion: change };
     throw new UserError(

@@ -15,6 +15,8 @@ export interface Holding {
   readonly fields: Map<string, Protocol | undefined>;
   /** The first row whose time has no offset. */
   localTime?: { readonly line: number; readonly text: string };
+  /** For each field, its first value that loggers use for a missing one. */
+  readonly markers: Map<string, { readonly line: number; readonly value: number }>;
 }
 
 export interface Inventory {
@@ -28,6 +30,8 @@ export interface Inventory {
 const MAX_FIELDS = 5000;
 
 const NAMES_SENDER = /^(?:(?:device|sensor|station)(?:[ _-]?(?:id|name))?|entity_id|_field)$/i;
+
+const MARKERS = new Set([-999, -999.9, -9999, -9999.9, -99999]);
 
 export function checkDevice(device: string): string {
   if (device === '.' || device === '..') throw new Refusal(`${quote(device)} cannot name a device.`);
@@ -55,7 +59,7 @@ export async function takeInventory(source: Source, fallback: string | undefined
       if ('problem' in row) continue;
       const device = orBadRow(row.line, () => deviceOfRow(row, fallback));
       if (typeof device !== 'string') continue;
-      const holding: Holding = devices.get(device) ?? { device, fields: new Map() };
+      const holding: Holding = devices.get(device) ?? { device, fields: new Map(), markers: new Map() };
       devices.set(device, holding);
       if ('wall' in row.time) {
         holding.localTime ??= {
@@ -66,6 +70,9 @@ export async function takeInventory(source: Source, fallback: string | undefined
       for (const [name, value] of row.content.fields) {
         if (!holding.fields.has(name) && holding.fields.size < MAX_FIELDS)
           holding.fields.set(name, row.content.protocol);
+        const number = row.isRecord ? 0 : (numberOf(value) ?? 0);
+        if (MARKERS.has(number) && holding.fields.has(name) && !holding.markers.has(name))
+          holding.markers.set(name, { line: row.line, value: number });
         if (senders || row.isRecord || !NAMES_SENDER.test(name)) continue;
         // Under "sensor", a number is a measurement.
         if (/^sensor$/i.test(name) && numberOf(value) !== undefined) continue;

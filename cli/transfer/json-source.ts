@@ -19,6 +19,7 @@ import {
   type Source,
   type SourceOptions,
   type SourceRow,
+  zoneNotes,
 } from './source';
 
 function firstLines(head: string): string[] {
@@ -187,7 +188,7 @@ export async function jsonSource(input: Input, head: string, options: SourceOpti
     format,
     time: describeTimes(timeKeys.map((key) => quote(key)).join(' and '), times),
     zone: zoneIn(timeKeys.join(' ')),
-    notes: [],
+    notes: zoneNotes(times),
     async *rows() {
       for await (const batch of entries()) {
         yield batch.map((entry) =>

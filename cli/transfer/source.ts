@@ -1,4 +1,4 @@
-import { Refusal } from '../../lambdas/model/errors';
+import { quote, Refusal } from '../../lambdas/model/errors';
 import type { Content } from '../../lambdas/model/reading';
 import type { TimeInput } from '../../lambdas/model/time';
 import type { LayoutOptions } from '../../lambdas/protocols/csv-read-layout';
@@ -60,4 +60,10 @@ export function orBadRow<T>(line: number, read: () => T): T | BadRow {
 export function describeTimes(where: string, { order, usesSerials }: TimeReader): string {
   if (usesSerials) return `${where}, in a spreadsheet's days`;
   return order ? `${where}, ${{ dmy: 'day', mdy: 'month', ymd: 'year' }[order]} first` : where;
+}
+
+export function zoneNotes({ unclearZone }: TimeReader): string[] {
+  if (!unclearZone) return [];
+  const { text, line } = unclearZone;
+  return [`The zone of ${quote(text)} on line ${line} has no certain offset, so it is read as a local time.`];
 }

@@ -81,10 +81,17 @@ function fullYear(year: string): number {
   return year.length === 2 ? Number(year) + (Number(year) < 69 ? 2000 : 1900) : NaN;
 }
 
+const REMARK = / \(([^()]*)\)$/;
+
+/** Whether a time that was read as a local one names a zone all the same, such as CST. */
+export function namesUnclearZone(text: string): boolean {
+  return /:\d\d.*(?:\b(?!OCT|SEPT)[A-Z]{1,3}T\b|\)$)/.test(text);
+}
+
 function spellCalendar(text: string): Spelling | undefined {
   const tidy = text
     .replace(WEEKDAY, '')
-    .replace(/ \([^()]*\)$/, '')
+    .replace(REMARK, '')
     .replace(
       /(\d[ _T]|klo )(\d\d?)[.h-](\d\d)(?:[.-](\d\d))?$/,
       (_, before, h, m, s) => `${before}${h}:${m}:${s ?? 0}`,
@@ -95,7 +102,7 @@ function spellCalendar(text: string): Spelling | undefined {
   const [, hours = '0', minutes = 0, seconds = 0, fraction = '', half, zone] = clock ?? [];
   if (half && Number(hours) > 12) return undefined;
   const hour = half ? (Number(hours) % 12) + (half.toLowerCase() === 'p' ? 12 : 0) : Number(hours);
-  const offset = zone === undefined ? undefined : parseOffset(zone);
+  const offset = parseOffset(zone ?? REMARK.exec(text)?.[1] ?? '');
   if (zone !== undefined && offset === undefined && /\d/.test(zone)) return undefined;
 
   const at = (year: string, month: string | number | undefined, day: string): TimeInput | undefined => {

@@ -4,12 +4,14 @@ import { type DateOrder, dateOrderIn, spellTime } from './csv-read-dates';
 import { type Column, columnsOf, unitOf } from './csv-read-headings';
 import { Ambiguity, type Row, RowReader, type Separator, SEPARATORS } from './csv-read-rows';
 import {
+  clockColumns,
   datedColumns,
   findTimeColumns,
   isWrittenDate,
   namedTimeColumns,
   namesTime,
   timeText,
+  withHalfDay,
   type Zone,
   zoneIn,
 } from './csv-read-time-columns';
@@ -88,7 +90,7 @@ function finders({ timeColumn, mayBeUndated }: LayoutOptions): Finder[] {
   const byName: Finder = { fits: namesTime, find: (header, sample) => one(findTimeColumns(header, sample)) };
   const byContent: Finder = {
     fits: (header, next) => filled(header) > 0 && next.length <= header.length && next.some(isWrittenDate),
-    find: (_, sample) => datedColumns(sample),
+    find: datedColumns,
   };
   // No time can be read, so each row will say why.
   const byNameAlone: Finder = {
@@ -200,19 +202,53 @@ function groupRows({ rows, at, header, times }: Guess): (readonly string[])[] {
   return groups;
 }
 
+/** A date alone would make one reading of a day's rows, so their clock is looked for under any heading. */
+function timeColumnsOf({ rows, at, header, times }: Guess, { timeColumn }: LayoutOptions): readonly number[] {
+  const names = (indexes: readonly number[]): string =>
+    indexes
+      .slice(0, 5)
+      .map((index) => quote(header[index] ?? ''))
+      .join(', ');
+  if (times.length > 1) {
+    throw new Ambiguity(
+      `Several columns hold times: ${names(times.map(([index = 0]) => index))}.`,
+      'timeColumn',
+    );
+  }
+  const [found = []] = times;
+  const [date] = found;
+  if (date === undefined || found.length > 1 || timeColumn !== undefined) return found;
+  const sample = sampleAfter(rows, at);
+  const clocks = clockColumns(sample, date);
+  const [clock] = clocks;
+  if (clock === undefined) return found;
+  if (clocks.length === 1 && Math.abs(clock - date) === 1) return [date, ...withHalfDay(sample, clock)];
+  const pair = quote(`${header[date]},${header[clock]}`);
+  throw new Ambiguity(
+    `Rows share their ${names(found)}, and the time of day may be under ${names(clocks)}, which would make it ${pair}.`,
+    'timeColumn',
+  );
+}
+
 /** Finds the separator, the header and the time from the start of a text. */
 export function findLayout(head: string, options: LayoutOptions = {}): Layout {
   const guess = bestGuess(head, options);
   if (!guess) throw notFound(head, options);
-  const { separator, rows, at, header, times } = guess;
-  const [timeColumns = []] = times;
-  if (times.length > 1) {
-    const names = times.slice(0, 5).map(([index = 0]) => quote(header[index] ?? ''));
-    throw new Ambiguity(`Several columns hold times: ${names.join(', ')}.`, 'timeColumn');
-  }
+  const { separator, rows, at, header } = guess;
+  const timeColumns = timeColumnsOf(guess, options);
   const line = rows[at]?.line ?? 0;
   const below = rows[at + 1];
-  const units = below && isUnitRow(below) ? below : undefined;
+  // With no time to tell them apart, a row such as `open,C` is units only above numbers.
+  const mayHaveUnits = timeColumns.length > 0 || rows[at + 2]?.cells.some(isNumber);
+  const units = below && mayHaveUnits && isUnitRow(below) ? below : undefined;
+  // Campbell's loggers add a row that says how each value was made: Avg, Max.
+  const next = units && rows[at + 2];
+  const isRemark =
+    next &&
+    timeColumns.length > 0 &&
+    timeText(next.cells, timeColumns) === '' &&
+    next.cells.length > 0 &&
+    next.cells.every((cell) => !/\d/.test(cell));
   const first = rows[at + (units ? 2 : 1)]?.cells[0] ?? '';
   const hasIndex =
     /^(?:|#|Unnamed: 0)$/.test(header[0] ?? '') && /^\d*$/.test(first) && !timeColumns.includes(0);
@@ -221,7 +257,7 @@ export function findLayout(head: string, options: LayoutOptions = {}): Layout {
   return {
     separator,
     header: { line, cells: header },
-    lastHeaderLine: units?.line ?? line,
+    lastHeaderLine: (isRemark ? next : units)?.line ?? line,
     columns: columnsOf(header, groupRows(guess), units?.cells).slice(hasIndex ? 1 : 0),
     timeColumns,
     zone: [...timeHeadings, ...titles].map(zoneIn).find((zone) => zone !== undefined),

@@ -1,11 +1,11 @@
 import { Refusal } from '../model/errors';
 import type { TimeInput } from '../model/time';
-import type { Value } from '../model/values';
+import { spellsNumber, type Value } from '../model/values';
 import { CellReader, type DecimalMark, isNoValue } from './csv-read-cells';
 import { type DateOrder, spellTime } from './csv-read-dates';
 import type { Layout } from './csv-read-layout';
 import type { Row } from './csv-read-rows';
-import { timeText } from './csv-read-time-columns';
+import { isDate, timeText } from './csv-read-time-columns';
 import { TimeReader } from './csv-read-times';
 
 export interface TableOptions {
@@ -31,6 +31,9 @@ export interface TableRow {
 /** The row has fewer cells than the header. */
 export class ShortRow extends Refusal {}
 
+/** The row looks like a reading, but the header may not be its own. */
+export class AboveHeader extends Refusal {}
+
 const SUMMARY = /^(?:(?:grand |sub)?totals?|sum|summe|gesamt|average|avg|mean|min(?:imum)?|max(?:imum)?):?$/i;
 const DECORATION = /^(?:#|\/\/|```|:?[-=]{3})/;
 
@@ -40,6 +43,8 @@ export class Table {
   readonly readers: readonly CellReader[];
   private readonly width: number;
   private isDated = false;
+  /** A spreadsheet saves the clock 0005 as 5, which only the longer ones tell from five o'clock. */
+  private clockDigits = 0;
 
   constructor(
     readonly layout: Layout,
@@ -55,7 +60,7 @@ export class Table {
   /** Whether the row is meant as a reading. A title, a comment, a total, dashes or the header again is not. */
   isData({ line, cells }: Row): boolean {
     const { header, lastHeaderLine, timeColumns } = this.layout;
-    if (line <= lastHeaderLine) return false;
+    if (line <= lastHeaderLine) return line < header.line && this.looksLikeReading(cells);
     const first = cells.find((cell) => cell !== '') ?? '';
     if (timeColumns.length === 0) return !first.startsWith('```');
     if (timeColumns.every((index) => cells[index] && cells[index] === header.cells[index])) {
@@ -71,6 +76,10 @@ export class Table {
     if (this.problemOf(row)) return;
     const time = timeText(row.cells, this.layout.timeColumns);
     this.isDated ||= time !== '';
+    const { timeColumns } = this.layout;
+    const clock = timeColumns.length % 2 === 0 ? (row.cells[timeColumns.at(-1) ?? -1] ?? '') : '';
+    if (/^\d{3,6}$/.test(clock) && spellTime(time))
+      this.clockDigits = Math.max(this.clockDigits, clock.length > 4 ? 6 : 4);
     this.times.observe(time, row.line);
     for (const reader of this.readersOf(row)) reader.observe(row.cells[reader.column.index] ?? '', row.line);
   }
@@ -88,7 +97,9 @@ export class Table {
     if (problem) throw problem;
     const { isFile } = this.options;
     const time =
-      this.isDated || isFile ? this.times.read(timeText(row.cells, this.layout.timeColumns)) : undefined;
+      this.isDated || isFile
+        ? this.times.read(timeText(row.cells, this.layout.timeColumns, this.clockDigits))
+        : undefined;
     const fields = new Map<string, Value>();
     for (const reader of this.readersOf(row)) {
       const { index, name, heading } = reader.column;
@@ -98,13 +109,24 @@ export class Table {
     return { time, fields };
   }
 
+  /** A log that was cut or joined may have readings above its first header. They are no titles. */
+  private looksLikeReading(cells: readonly string[]): boolean {
+    const { timeColumns } = this.layout;
+    const isValue = (cell: string, index: number): boolean =>
+      !timeColumns.includes(index) && spellsNumber(cell.replace(',', '.'));
+    return cells.length >= this.width && cells.some(isValue) && isDate(timeText(cells, timeColumns));
+  }
+
   /** A short row under a very wide header costs only its own length. */
   private readersOf({ cells }: Row): readonly CellReader[] {
     return cells.length < this.readers.length ? this.readers.slice(0, cells.length) : this.readers;
   }
 
-  private problemOf({ cells, problem }: Row): Refusal | undefined {
+  private problemOf({ line, cells, problem }: Row): Refusal | undefined {
     if (problem) return new Refusal(problem);
+    const { header } = this.layout;
+    if (line < header.line)
+      return new AboveHeader(`The row is above the header, which is on line ${header.line}.`);
     const counts = (): string => `The row has ${cells.length} cells, and the header has ${this.width}.`;
     if (cells.findLastIndex((cell) => cell !== '') >= this.layout.header.cells.length) {
       return new Refusal(`${counts()} A value that holds the separator needs quotes.`);

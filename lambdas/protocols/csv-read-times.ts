@@ -1,7 +1,7 @@
 import { quote, Refusal } from '../model/errors';
 import { EARLIEST } from '../model/range';
 import { formatDate, type TimeInput } from '../model/time';
-import { DATE_ORDERS, type DateOrder, millisecondsOf, spellTime } from './csv-read-dates';
+import { DATE_ORDERS, type DateOrder, millisecondsOf, namesUnclearZone, spellTime } from './csv-read-dates';
 import { Ambiguity } from './csv-read-rows';
 
 interface Example {
@@ -24,6 +24,8 @@ const ORDER_NAMES = { dmy: 'day', mdy: 'month', ymd: 'year' };
 export class TimeReader {
   /** Whether the times are a spreadsheet's counts of days. */
   usesSerials = false;
+  /** The first time that names a zone of no certain offset. It is read as a local time. */
+  unclearZone?: Example;
   private readonly tallies = { dmy: new Tally(), mdy: new Tally(), ymd: new Tally() };
   private doubt?: Example;
   private yearDoubt?: Example;
@@ -40,6 +42,8 @@ export class TimeReader {
     const spelling = spellTime(text);
     if (!spelling) return;
     const { plain, serial, dmy, mdy, ymd } = spelling;
+    if ('wall' in (plain ?? dmy ?? mdy ?? ymd ?? {}) && namesUnclearZone(text))
+      this.unclearZone ??= { line, text };
     if (serial) this.serials++;
     else if (plain && 'instant' in plain && plain.instant < EARLIEST) this.smallNumbers++;
     if (plain) return;

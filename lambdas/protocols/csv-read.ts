@@ -1,4 +1,4 @@
-import { orRefusal, Refusal } from '../model/errors';
+import { orRefusal, quote, Refusal } from '../model/errors';
 import { type Draft, LIMITS, tooManyReadings } from '../model/reading';
 import type { TimeInput } from '../model/time';
 import { LocalTimes } from '../model/zones';
@@ -39,6 +39,12 @@ function parseTable(text: string, device: string): (Draft | Refusal)[] {
   const rows = dataRows(text, table);
   for (const row of rows) table.observe(row);
   table.settle();
+  const { unclearZone } = table.times;
+  if (unclearZone && table.layout.zone === undefined) {
+    throw new Refusal(
+      `The zone of ${quote(unclearZone.text)} on line ${unclearZone.line} has no certain offset. Write one, such as -06:00.`,
+    );
+  }
   const place = placer(table.layout.zone);
   return rows.map((row) => {
     const read = orRefusal(() => table.read(row));

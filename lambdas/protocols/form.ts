@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { Refusal } from '../model/errors';
 import { LIMITS, readingTooLarge } from '../model/reading';
 import { parseNumber, spellsNumber, type Value } from '../model/values';
 import { decodeWindows1252 } from './text';
@@ -22,9 +23,31 @@ function decode(text: string): string {
   });
 }
 
+/** What `curl -F` and a browser's `FormData` send. */
+export function isMultipart(text: string): boolean {
+  return /^--[^\r\n]{1,70}\r?\ncontent-(?:disposition|type):/i.test(text);
+}
+
+function parseMultipart(text: string): FormPair[] {
+  const [boundary = ''] = text.split(/\r?\n/, 1);
+  const parts = text.slice(boundary.length).split(`\n${boundary}`);
+  if (parts.pop()?.trim() !== '--') throw new Refusal('The form has no closing boundary. It may be cut off.');
+  return parts.map((part) => {
+    const gap = /\r?\n\r?\n/.exec(part);
+    const head = part.slice(0, gap?.index);
+    const [, quoted, name = quoted] = /; *name=(?:"([^"]+)"|([^\s;"]+))/i.exec(head) ?? [];
+    if (!gap || name === undefined || /; *filename\*?=/i.test(head)) {
+      throw new Refusal('A part of the form is a file, or has no name. Send a file as the whole body.');
+    }
+    const value = part.slice(gap.index + gap[0].length).replace(/\r$/, '');
+    return { name, value, sent: new URLSearchParams([[name, value]]).toString() };
+  });
+}
+
 /** The pairs of a form or a query string, which holds one reading. A part with no name or no `=` is not a pair. */
 export function parseForm(text: string): FormPair[] {
   if (text.length > MAX_FORM_LENGTH) throw readingTooLarge();
+  if (isMultipart(text)) return parseMultipart(text);
   return text.split('&').flatMap((sent) => {
     const mark = sent.indexOf('=');
     const name = decode(sent.slice(0, Math.max(mark, 0))).trim();

@@ -2,7 +2,7 @@ import { orRefusal, Refusal } from '../model/errors';
 import type { Draft } from '../model/reading';
 import { parseTime, tryParseTime } from '../model/time';
 import type { Value } from '../model/values';
-import { formatOf } from './body-format';
+import { claimsCsv, formatOf, unknownFormat } from './body-format';
 import { parseCsvBody } from './csv-read';
 import { formValue, parseForm } from './form';
 import { parseJsonEntries } from './json';
@@ -47,10 +47,21 @@ function draftOfForm(text: string, device: string): Draft {
   return draftOf(device, members, timeKey);
 }
 
+/** Any two lines of text make a table, so one with no time and no number has to say that it is CSV. */
+function draftsOfTable(text: string, device: string, contentType?: string): (Draft | Refusal)[] {
+  const entries = parseCsvBody(text, device);
+  const drafts = entries.filter((entry): entry is Draft => !(entry instanceof Refusal));
+  const isText = ({ time, fields }: Draft): boolean =>
+    !time && [...fields.values()].every((value) => typeof value === 'string');
+  const mayBeProse = drafts.some(({ fields }) => fields.size > 0) && drafts.every(isText);
+  if (mayBeProse && !claimsCsv(contentType)) throw unknownFormat(text);
+  return entries;
+}
+
 /** The readings of a native request, each in its place or replaced by its refusal. */
 export function parseNative(text: string, device: string, contentType?: string): (Draft | Refusal)[] {
   const format = formatOf(text, contentType);
-  if (format === 'csv') return parseCsvBody(text, device);
+  if (format === 'csv') return draftsOfTable(text, device, contentType);
   if (format === 'form') return [orRefusal(() => draftOfForm(text, device))];
   return parseJsonEntries(text).map((entry) =>
     entry instanceof Refusal

@@ -10,7 +10,7 @@ export type Dialect = Exclude<Protocol, 'thermostat'>;
 
 const CREDENTIALS = /^(?:passkey|mac|id|password)$/i;
 const PROTOCOL_KEYS = /^(?:dateutc|action|realtime|rtfreq)$/i;
-const MISSING = -9999;
+export const MISSING = -9999;
 // What a console shows for a sensor that it has lost.
 const DASHES = /^-[-.]*$/;
 

@@ -224,6 +224,29 @@ describe('units', () => {
     expect((await stored())[0][1]).toEqual({ tempf: 68, windgustmph: 10, solarradiation: 519.3 });
   });
 
+  test("history that comes before the station's first report is in the station's units too", async () => {
+    await transfers.import(card, { device, rename: ['Outdoor Temperature=tempf'] });
+    const body = `PASSKEY=${device}&dateutc=2026-01-05+11:00:00&tempf=50`;
+    await service.call('POST', '/data/report', { body });
+    await service.settle();
+    const metric = await service.readings(device, 'from=2024-01-01&units=metric');
+    expect(metric.map(({ fields }) => fields.tempf)).toEqual([20, 10]);
+  });
+
+  test("a mark of a missing value is left out of a station's field, and of others with --missing", async () => {
+    const file = 'time,out (°C),a,b,c\n2024-03-05T07:00Z,-9999,-999.0,ERR,-9999\n2024-03-05T08:00Z,5,1,2,3';
+    const { stderr } = await transfers.import(file, {
+      device,
+      rename: ['out=tempf'],
+      missing: ['-999', 'ERR'],
+    });
+    expect((await stored()).map(([, fields]) => fields)).toEqual([
+      { c: -9999 },
+      { tempf: 41, a: 1, b: 2, c: 3 },
+    ]);
+    expect(stderr).toMatch(/"c" holds -9999, first on line 2.*--missing=-9999/);
+  });
+
   test('a unit that cannot be converted to that of the field stops the import', async () => {
     await settings({ fields: { Gust: { unit: 'hPa' } } });
     await expect(transfers.import(card, { device })).rejects.toThrow(/km\/h.*cannot be converted.*hPa/);
@@ -332,17 +355,31 @@ describe('summaries', () => {
   });
 });
 
-testWithData('the machine-temperature file goes in and comes out equal', async () => {
-  const own = await startService();
-  const writer = transfersOn(own, { token: await own.token({ scope: 'write' }) });
-  const file = readShared('machine-temperature/machine_temperature_system_failure.csv');
-  const { status, stdout } = await writer.import(file, { device, timeZone: 'UTC' });
-  expect([status, stdout]).toEqual([0, expect.stringMatching(/22,695 rows.*\n12 rows had the same time/)]);
+// Storing all of it is slow, so machine-temperature.test.ts alone does that, and exports it.
+testWithData(
+  'the machine-temperature file is sent as it is, and its repeated hour comes out once',
+  async () => {
+    const sent: string[] = [];
+    const writer = transfersOn(service, {
+      token: await service.token({ scope: 'write' }),
+      async network({ path, body }, send) {
+        if (!path.endsWith('/import')) return send();
+        const isStored = sent.length === 10_000;
+        for (const { time, fields } of JSON.parse(body!).readings) sent.push(`${time},${fields.value}`);
+        return isStored ? send() : Response.json({});
+      },
+    });
+    const file = readShared('machine-temperature/machine_temperature_system_failure.csv');
+    const { status, stdout } = await writer.import(file, { device, timeZone: 'UTC' });
+    expect([status, stdout]).toEqual([0, expect.stringMatching(/22,695 rows.*\n12 rows had the same time/)]);
+    const rows = machineTemperatures().map(
+      ({ timestamp, value }) => [`${timestamp.replace(' ', 'T')}.000Z`, value] as const,
+    );
+    expect(sent).toEqual(rows.map(String));
 
-  const expected = new Map(machineTemperatures().map(({ timestamp, value }) => [timestamp, value]));
-  const exported = await transfersOn(own).export({ device, from: '2013-12-01' });
-  expect(exported.trim().split('\n')).toEqual([
-    'time,value',
-    ...[...expected].map(([time, value]) => `${time.replace(' ', 'T')}.000Z,${value}`),
-  ]);
-});
+    const later = [...new Map(rows.slice(10_000, 11_000))];
+    expect(later).toHaveLength(988);
+    const exported = await transfers.export({ device, from: later[0][0], to: '2014-02-01' });
+    expect(exported.trim().split('\n')).toEqual(['time,value', ...later.map(String)]);
+  },
+);

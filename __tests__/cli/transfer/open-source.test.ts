@@ -120,6 +120,18 @@ describe("other programs' files", () => {
       { zone: -5 * 3_600_000, units: { Temp: '°F' } },
     ],
     [
+      "Campbell's TOA5",
+      lines(
+        '"TOA5","CR1000"',
+        '"TIMESTAMP","RECORD","AirT"',
+        '"TS","RN","Deg C"',
+        '"","","Avg"',
+        '"2024-03-05 07:00:00",0,3.2',
+      ),
+      ['2024-03-05T07:00:00', { RECORD: 0, AirT: 3.2 }],
+      { units: { AirT: '°C' } },
+    ],
+    [
       'WeatherLink',
       lines('\t\tTemp\tOut', 'Date\tTime\tOut\tHum', '3/13/24\t12:30a\t45.1\t80'),
       ['2024-03-13T00:30:00', { 'Temp Out': 45.1, 'Out Hum': 80 }],
@@ -151,6 +163,59 @@ describe("other programs' files", () => {
   });
 });
 
+describe('the time of day is found wherever it is, and no value passes for it', () => {
+  test.each<[string, string[], object]>([
+    ['Day,v\n2024-03-05,21.50\n2024-03-06,8.15', ['05T00:00', '06T00:00'], { v: 21.5 }],
+    ['date,data\n2024-03-05,12.35\n2024-03-06,8.15', ['05T00:00', '06T00:00'], { data: 12.35 }],
+    ['Fecha,HR\n2024-03-05,22\n2024-03-06,65', ['05T00:00', '06T00:00'], { HR: 22 }],
+    ['date,sunrise\n2024-03-05,07:00\n2024-03-06,06:58', ['05T00:00', '06T00:00'], { sunrise: '07:00' }],
+    ['Päivä;Kellonaika;v\n13.3.2024;7.15;1', ['13T07:15'], { v: 1 }],
+    ['Date,Logged,v\n2024-03-05,07:00,1\n2024-03-05,07:05,2', ['05T07:00', '05T07:05'], { v: 1 }],
+    ['date,hour,minute,v\n2024-03-05,7,5,1', ['05T07:05'], { v: 1 }],
+    ['year,month,day,hour,min,sec,v\n2024,3,5,7,5,0,1', ['05T07:05'], { v: 1 }],
+    ['date,hour,min,max\n2024-03-05,7,5,9', ['05T07:00'], { min: 5, max: 9 }],
+    ['Date,Time,AM/PM,v\n2024-03-05,7:05,PM,1', ['05T19:05'], { v: 1 }],
+    [
+      'date,time,v\n20240305,5,1\n20240305,30,1\n20240305,100,1',
+      ['05T00:05', '05T00:30', '05T01:00'],
+      { v: 1 },
+    ],
+    ['Date,Time,v\n2024-03-05T00:00:00Z,07:05,1', ['05T07:05'], { v: 1 }],
+    ['Date,Time,v\n2024-03-05,1900-01-01 07:05:00,1', ['05T07:05'], { v: 1 }],
+    [
+      '{"time":"2024-03-05 00:00","hour":0}\n{"time":"2024-03-05 07:05","hour":7}',
+      ['05T00:00', '05T07:05'],
+      {},
+    ],
+    ['Data;Ora;v\n20240305;07:05;1', ['05T07:05'], { v: 1 }],
+    ['time,v\n2024-03-05 07:00 (UTC+2),1', ['05T05:00'], { v: 1 }],
+  ])('%j', async (file, times, fields) => {
+    const { rows } = await readFile(file);
+    expect([rows.map((row) => row[0]?.slice(8, 16)), rows[0][1]]).toEqual([times, fields]);
+  });
+});
+
+test('a reading above the header is reported, and taken with --columns', async () => {
+  const file = '2024-03-05 07:00,1\ntime,v\n2024-03-05 08:00,2';
+  const later = ['2024-03-05T08:00:00', { v: 2 }];
+  expect((await readFile(file)).rows).toEqual([
+    { line: 1, problem: expect.stringContaining('--columns') },
+    later,
+  ]);
+  expect((await readFile(file, { columns: ['time', 'v'] })).rows).toEqual([
+    ['2024-03-05T07:00:00', { v: 1 }],
+    later,
+  ]);
+});
+
+test.each([
+  ['time,v\n2024-03-05 07:00 CST,1', /CST" on line 2.*local time/],
+  ['{"time":"2024-03-05 07:00 IST","v":1}', /IST" on line 1.*local time/],
+  ['time;v\n2024-03-05;ERR\n2024-03-06;ERR\n2024-03-07;1,5', /"v".*decimal comma will stay text/],
+])('%j gets a note', async (file, note) => {
+  expect((await readFile(file)).notes).toEqual([expect.stringMatching(note)]);
+});
+
 describe('a file that cannot be read one way says why', () => {
   test.each<[string, RegExp]>([
     ['time;v\n2024-03-05;1.234', /"1.234" on line 2.*--decimal/],
@@ -161,6 +226,7 @@ describe('a file that cannot be read one way says why', () => {
     ['time,v\n24/03/05,1\n24/03/06,2', /year first.*--date-order/],
     ['2024-03-05 07:00,1\n2024-03-05 08:00,2', /--columns/],
     ['start,end,v\n2024-03-05 07:00,2024-03-05 08:00,1', /"start", "end".*--time-column/],
+    ['DATE,START,END,kWh\n2024-03-05,00:00,00:14,1\n2024-03-05,00:15,00:29,2', /"DATE,START".*--time-column/],
     ['{"at":1709596800,"v":1}', /--time-column/],
     ['time,a\n2024-03-05,1\ntime,b\n2024-03-06,2', /Line 3 starts another table/],
     ['{"time":{"0":1709596800000},"v":{"0":1}}', /orient="records"/],

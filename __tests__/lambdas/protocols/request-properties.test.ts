@@ -169,6 +169,11 @@ const PARSERS: [string, string, (body: string) => (Draft | Refusal)[]][] = [
     (b) => parseNative(b, 'd'),
   ],
   ['a form', 'time=2026-01-05+10:00&a=1.5&b=%C3%A9', (b) => parseNative(b, 'd')],
+  [
+    'a multipart form',
+    '--b\r\nContent-Disposition: form-data; name="a"\r\n\r\n1\r\n--b--',
+    (b) => parseNative(b, 'd'),
+  ],
   ['CSV', 'time;a;"b"\n2026-01-05 10:00;1,5;"x"\n', (b) => parseNative(b, 'd', 'text/csv')],
   [
     'a thermostat',

@@ -91,6 +91,20 @@ test.each(['2023-11-15T00:13:20+02:00', '2023-11-15+00:13:20%2B02:00', '2023-11-
   },
 );
 
+test('a multipart form is a form', async () => {
+  const form = new FormData();
+  for (const [name, value] of Object.entries({ time: TIME, temp: '21.5', note: 'a&b\r\n\r\nc}', gone: '' }))
+    form.set(name, value);
+  expect((await post(await new Response(form).text())).stored).toEqual([
+    { time: TIME, fields: { temp: 21.5, note: 'a&b\r\n\r\nc}' } },
+  ]);
+});
+
+test('undated CSV of text alone keeps a first row that could pass for units', async () => {
+  const { stored } = await post('door,mode\nopen,C\nshut,D', 'text/csv');
+  expect(stored.map(({ fields }: any) => fields.door)).toEqual(['open', 'shut']);
+});
+
 test('a bad CSV row is rejected by its line, and the others are stored', async () => {
   expect(await post('time;temp\n2023-11-14 22:13:20;21,5\nsoon;22,0\n')).toMatchObject({
     status: 400,
@@ -105,6 +119,13 @@ test.each([
   ['temp: 21.5\nhum: 40', /Send JSON/],
   ['temp=21.5\nhum=40', /Join its fields with &/],
   ['cpu,host=a idle=1\ncpu,host=b idle=2', /\/api\/v2\/write/],
+  ['temp=21.5;hum=40', /joined with &/],
+  ['temp=21.5, hum=40', /joined with &/],
+  ['Temperature 21.5\nHumidity 40', /Send JSON/],
+  ['<?xml version="1.0"?>\n<t>\n21.5\n</t>', /Send JSON/],
+  ['--b\r\nContent-Disposition: form-data; name="t"\r\n\r\n21.', /cut off/],
+  ['--b\r\nContent-Disposition: form-data; name="f"; filename="a.csv"\r\n\r\nt\n1\r\n--b--', /whole body/],
+  ['time,t\n2023-11-14 07:00 CST,1', /no certain offset/],
   ['time=soon&temp=1', /"time" is "soon"/],
 ])('%j is refused with its fix', async (body, fix) => {
   expect(await post(body)).toMatchObject({ status: 400, error: expect.stringMatching(fix), stored: [] });
