@@ -1,41 +1,60 @@
+import { runDemo } from '../../cli/demo';
+import { listen } from '../../cli/local/http-server';
+import { startRuntime } from '../../cli/local/runtime';
+import { LOCAL_CONFIG } from '../../cli/local/storage';
 import { SensorstackClient } from '../../client';
-import { eventually, startServer } from '../support/cli';
+import { eventually, tempFolder } from '../support/cli';
 
-async function startDemo(data?: string) {
-  // A short retention keeps the history short, and the demo has to respect it.
-  const server = await startServer(data, ['--demo', '--retention-days', '1'], {
-    SENSORSTACK_TOKEN: undefined,
-  });
-  const token = await eventually(() => /dashboard: \S+\/#token=(\S+)\n/.exec(server.output.stdout)?.[1], 100);
-  return { ...server, client: new SensorstackClient({ url: server.url, token }) };
-}
+test('the demo posts three devices by their own protocols, the cabin freezes, and a second run carries on', async () => {
+  jest.spyOn(console, 'log').mockImplementation(() => undefined);
+  const runtime = await startRuntime({ dataDir: tempFolder(), config: LOCAL_CONFIG, sweepSeconds: 60 });
+  const listener = await listen(runtime.handler, '127.0.0.1', 0, runtime.context.log);
+  const log = { warn: jest.fn(), error: jest.fn() };
+  // The demo keeps an hour inside the retention, so two hours make for one of history. The browser tests take all.
+  const context = { ...runtime.context, log, config: { ...LOCAL_CONFIG, retentionDays: 2 / 24 } };
+  const duringDemo = (look: (client: SensorstackClient) => Promise<void>) => {
+    let ready: (token: string) => void;
+    const looked = new Promise<string>((done) => (ready = done)).then((token) =>
+      look(new SensorstackClient({ url: listener.url, token })),
+    );
+    const stop = looked.catch(() => undefined);
+    return runDemo(context, listener.url, stop, (token) => ready(token)).then(() => looked);
+  };
 
-test('the demo posts three devices by their own protocols, the cabin freezes, and a second start carries on', async () => {
-  const first = await startDemo();
-  const protocols: Record<string, unknown> = {};
-  for await (const { id, name } of first.client.devices.all()) {
-    const { readings } = await first.client.readings.list(id, { include: 'raw' });
-    expect(readings.length).toBeGreaterThan(250);
-    protocols[name] = readings[0].protocol;
+  try {
+    await duringDemo(async (client) => {
+      const protocols: Record<string, unknown> = {};
+      for await (const { id, name } of client.devices.all()) {
+        const { readings } = await client.readings.list(id, { include: 'raw' });
+        expect(readings.length).toBeGreaterThanOrEqual(12);
+        expect(readings.length).toBeLessThan(20);
+        protocols[name] = readings[0].protocol;
+      }
+      expect(protocols).toStrictEqual({
+        'Garden weather': 'ecowitt',
+        'Living room': 'thermostat',
+        'Lake cabin': undefined,
+      });
+      const alert = await eventually(async () => (await client.alerts.list()).alerts[0]);
+      expect(alert).toMatchObject({ device: 'demo-cabin', rule: 'demo-frost' });
+      await client.devices.update('demo-cabin', { name: 'My cabin' });
+    });
+
+    // Live readings are dated by the second, so those of a later one are the second run's.
+    const next = Math.ceil(Date.now() / 1000) * 1000;
+    await eventually(() => Date.now() > next);
+    await duringDemo(async (client) => {
+      await eventually(async () =>
+        (await client.devices.list()).devices.every(({ lastSeen }) => Date.parse(lastSeen!) >= next),
+      );
+      const cabin = await client.devices.get('demo-cabin');
+      expect(cabin.name).toBe('My cabin');
+      expect(cabin.latest.temperature.value).toBeLessThan(3);
+      expect((await client.tokens.list()).tokens).toHaveLength(4);
+    });
+    expect(log.error).not.toHaveBeenCalled();
+  } finally {
+    await listener.close();
+    await runtime.close();
   }
-  expect(protocols).toStrictEqual({
-    'Garden weather': 'ecowitt',
-    'Living room': 'thermostat',
-    'Lake cabin': undefined,
-  });
-  const alert = await eventually(async () => (await first.client.alerts.list()).alerts[0]);
-  expect(alert).toMatchObject({ device: 'demo-cabin', rule: 'demo-frost' });
-  await first.client.devices.update('demo-cabin', { name: 'My cabin' });
-  expect(await first.stop()).toMatchObject({ status: 0, stderr: '' });
-
-  const stopped = Date.now();
-  const { client, stop } = await startDemo(first.data);
-  await eventually(async () =>
-    (await client.devices.list()).devices.every(({ lastSeen }) => Date.parse(lastSeen!) >= stopped - 1000),
-  );
-  const cabin = await client.devices.get('demo-cabin');
-  expect(cabin.name).toBe('My cabin');
-  expect(cabin.latest.temperature.value).toBeLessThan(3);
-  expect((await client.tokens.list()).tokens).toHaveLength(5);
-  expect(await stop()).toMatchObject({ status: 0, stderr: '' });
 });

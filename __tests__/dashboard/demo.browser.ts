@@ -50,6 +50,16 @@ test.each([
   },
 );
 
+test('the link that the demo prints opens on a whole day of readings, and its start warns of nothing', async () => {
+  const page = await openPage(/Open the dashboard: (\S+)/.exec(server.output.stdout)![1]);
+  await link(page, 'Lake cabin').waitFor();
+  const { readings }: any = await (
+    await server.request('GET', '/v1/devices/demo-weather/readings?from=-24h')
+  ).json();
+  expect(readings.length).toBeGreaterThan(280);
+  expect(server.output.stderr).toBe('');
+});
+
 test('a station reads by the parts of the weather, and a thermostat is one chart', async () => {
   const page = await openPage(`${server.url}/#/devices/demo-weather?token=${OWNER}&units=metric`);
   await page.locator('.chart').first().waitFor();
