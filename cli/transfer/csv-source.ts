@@ -33,7 +33,7 @@ function deviceColumnOf({ header }: Layout, wanted: string | undefined): number 
 function strayText({ column, isNumeric, firstText, texts, marks }: CellReader): string[] {
   if (!isNumeric && marks.has('comma')) {
     return [
-      `${quote(column.heading)} holds mostly text, so its numbers with a decimal comma will stay text too.`,
+      `${quote(column.heading)} holds mostly text, so its numbers with a decimal comma will stay text too. If the text means no value, name it with --missing.`,
     ];
   }
   if (!isNumeric || !firstText) return [];

@@ -9,7 +9,7 @@ import type { TimeReader } from '../../lambdas/protocols/csv-read-times';
 export interface SourceOptions
   extends
     Pick<LayoutOptions, 'columns' | 'timeColumn'>,
-    Pick<TableOptions, 'dateOrder' | 'decimal' | 'shortRows'> {
+    Pick<TableOptions, 'dateOrder' | 'decimal' | 'shortRows' | 'missing'> {
   readonly deviceColumn?: string;
 }
 

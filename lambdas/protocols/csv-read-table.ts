@@ -13,6 +13,8 @@ export interface TableOptions {
   readonly decimal?: DecimalMark;
   /** Takes a row that has fewer cells than the header. */
   readonly shortRows?: boolean;
+  /** Cells that stand for no value. */
+  readonly missing?: readonly string[];
   /** A column that is not a field. */
   readonly deviceColumn?: number;
   /**
@@ -81,7 +83,7 @@ export class Table {
     if (/^\d{3,6}$/.test(clock) && spellTime(time))
       this.clockDigits = Math.max(this.clockDigits, clock.length > 4 ? 6 : 4);
     this.times.observe(time, row.line);
-    for (const reader of this.readersOf(row)) reader.observe(row.cells[reader.column.index] ?? '', row.line);
+    for (const reader of this.readersOf(row)) reader.observe(this.cellOf(row, reader), row.line);
   }
 
   /** Decides what the cells mean, or throws an `Ambiguity`. */
@@ -102,8 +104,8 @@ export class Table {
         : undefined;
     const fields = new Map<string, Value>();
     for (const reader of this.readersOf(row)) {
-      const { index, name, heading } = reader.column;
-      const value = reader.read(row.cells[index] ?? '');
+      const { name, heading } = reader.column;
+      const value = reader.read(this.cellOf(row, reader));
       if (value !== undefined) fields.set(isFile ? name : heading, value);
     }
     return { time, fields };
@@ -115,6 +117,11 @@ export class Table {
     const isValue = (cell: string, index: number): boolean =>
       !timeColumns.includes(index) && spellsNumber(cell.replace(',', '.'));
     return cells.length >= this.width && cells.some(isValue) && isDate(timeText(cells, timeColumns));
+  }
+
+  private cellOf({ cells }: Row, { column }: CellReader): string {
+    const cell = cells[column.index] ?? '';
+    return this.options.missing?.includes(cell) ? '' : cell;
   }
 
   /** A short row under a very wide header costs only its own length. */

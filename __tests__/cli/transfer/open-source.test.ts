@@ -195,6 +195,12 @@ describe('the time of day is found wherever it is, and no value passes for it', 
   });
 });
 
+test('a column that is mostly --missing holds numbers', async () => {
+  const file = 'time;v\n2024-03-05;ERR\n2024-03-06;ERR\n2024-03-07;1,5';
+  const { rows, notes } = await readFile(file, { missing: ['ERR'] });
+  expect([rows.map(([, fields]) => fields), notes]).toEqual([[{}, {}, { v: 1.5 }], []]);
+});
+
 test('a reading above the header is reported, and taken with --columns', async () => {
   const file = '2024-03-05 07:00,1\ntime,v\n2024-03-05 08:00,2';
   const later = ['2024-03-05T08:00:00', { v: 2 }];
