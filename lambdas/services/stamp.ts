@@ -1,4 +1,3 @@
-import { randomBytes } from 'node:crypto';
 import { BoundedMap, chunks } from '../model/collections';
 import { mapConcurrently } from '../model/concurrency';
 import type { DeviceRef } from '../model/names';
@@ -34,7 +33,8 @@ export async function stampReadings(
 ): Promise<void> {
   const stamps = lastStamps(context);
   const key = joinKey(ref.tenant, ref.device);
-  const stamp = randomBytes(6).toString('base64url');
+  // No secret: it only has to differ from that of another request for the same millisecond.
+  const stamp = Math.random().toString(36).slice(2, 10);
   let time = 0;
   const claim = async (content: Content): Promise<ReadingWrite[]> => {
     time = Math.max(time + 1, context.clock.now(), (stamps.get(key) ?? 0) + 1);

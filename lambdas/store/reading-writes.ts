@@ -62,14 +62,25 @@ export async function mergeReading(db: Database, write: ReadingWrite): Promise<n
   return created;
 }
 
+function itemOf({ ref, time, content, expires, now }: ReadingWrite): Item {
+  return {
+    ...Object.fromEntries(contentAttributes(content, expires)),
+    ...readingKey(ref, time),
+    created: now,
+  };
+}
+
 /** Creates the reading if its millisecond is free. `stamp` lets a retried call know its own item. */
 export async function claimReading(db: Database, write: ReadingWrite, stamp: string): Promise<boolean> {
-  const key = readingKey(write.ref, write.time);
-  const [first, ...rest] = updatesOf(write, [['stamp', stamp]]);
-  const condition = 'attribute_not_exists(pk) OR #0 = :0';
-  if (!(await db.update('readings', key, { ...first, ConditionExpression: condition }))) return false;
-  for (const update of rest) await db.update('readings', key, update);
-  return true;
+  const item = { ...itemOf(write), stamp };
+  if (await db.put('readings', item, { ConditionExpression: 'attribute_not_exists(pk)' })) return true;
+  // An update that changes nothing, since `ingest` may not read. A second put could undo a merge.
+  const own = await db.update('readings', readingKey(write.ref, write.time), {
+    UpdateExpression: 'SET stamp = :stamp',
+    ConditionExpression: 'stamp = :stamp',
+    ExpressionAttributeValues: { ':stamp': stamp },
+  });
+  return own !== undefined;
 }
 
 /** Puts another reading in the place of `old`, which `claimReading` stored with `stamp`. */
@@ -79,7 +90,7 @@ export async function swapReading(
   old: Content,
   stamp: string,
 ): Promise<void> {
-  // A new stamp, or a slow first try of the claim could still put the old reading back.
+  // A new stamp, so that a repeat of this call cannot undo a merge.
   const [update] = updatesOf(write, [['stamp', `${stamp}+`]]);
   const kept = new Set(Object.values(update.ExpressionAttributeNames ?? {}));
   const gone = contentAttributes(old, undefined)
@@ -100,11 +111,7 @@ export function replaceDeletedReading(
   write: ReadingWrite,
   clearedAt: number,
 ): Promise<boolean> {
-  const item = {
-    ...Object.fromEntries(contentAttributes(write.content, write.expires)),
-    ...readingKey(write.ref, write.time),
-    created: Math.max(write.now, clearedAt + 1),
-  };
+  const item = { ...itemOf(write), created: Math.max(write.now, clearedAt + 1) };
   return db.put('readings', item, {
     ConditionExpression: 'attribute_not_exists(pk) OR created <= :clearedAt',
     ExpressionAttributeValues: { ':clearedAt': clearedAt },

@@ -38,7 +38,7 @@ async function simulate(...args: string[]) {
 function onWrite(meddle: (count: number, input: any, store: (input: any) => Promise<any>) => Promise<any>) {
   let count = 0;
   service.intercept = (call, next) =>
-    call.operation === 'UpdateItem' && call.input.TableName === service.config.tables.readings
+    /^(Put|Update)Item$/.test(call.operation) && call.input.TableName === service.config.tables.readings
       ? meddle(++count, call.input, (input) => next({ ...call, input }))
       : next(call);
 }
@@ -78,10 +78,9 @@ test('a failed request is counted by its cause, and is not looked for afterwards
 test('a reading that is lost, changed or stored twice fails the run, and the devices stay', async () => {
   onWrite(async (count, input, store) => {
     if (count === 1) return { status: 200, body: '{}' };
-    if (count === 2)
-      await store({ ...input, Key: { ...input.Key, time: { N: `${input.Key.time.N - 1000}` } } });
-    const values = { ...input.ExpressionAttributeValues, ':a': { N: '-1' } };
-    return store(count === 3 ? { ...input, ExpressionAttributeValues: values } : input);
+    const storeWith = (changes: object) => store({ ...input, Item: { ...input.Item, ...changes } });
+    if (count === 2) await storeWith({ time: { N: `${input.Item.time.N - 1000}` } });
+    return storeWith(count === 3 ? { 'f:humidity': { N: '-1' } } : {});
   });
   const { output, notes, status } = await simulate('--thermostats', '0');
   expect(output).toContain('FAILED: 1 missing, 1 changed, 1 stored twice');

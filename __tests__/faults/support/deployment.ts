@@ -17,15 +17,15 @@ export const list = <T>(count: number, of: (index: number) => T) =>
  */
 export async function deploy({ keepsReadings = true } = {}) {
   const service = await startService({ now: new Date().toISOString() });
-  const written: any[] = [];
+  const written: string[] = [];
   const pagesRead: string[] = [];
   const latency = new Latency();
   const wire: Wire = async (call) => {
     const isReading =
-      call.input.TableName === service.config.tables.readings && call.operation === 'UpdateItem';
+      call.input.TableName === service.config.tables.readings && /^(Put|Update)Item$/.test(call.operation);
     if (call.input.TableName === service.config.tables.readings && call.operation === 'Query')
       pagesRead.push((call.input.ExpressionAttributeValues as any)[':pk'].S);
-    if (isReading) written.push(call.input.Key);
+    if (isReading) written.push(call.operation);
     const reply =
       isReading && !keepsReadings ? { status: 200, body: '{}' } : service.storage.stream.wire(call);
     await latency.wait();

@@ -9,7 +9,8 @@ test('an undated batch takes one write a reading, several at a time, and keeps i
   const service = await startService();
   let [writes, underWay, most] = [0, 0, 0];
   service.intercept = async (call, next) => {
-    if (call.operation !== 'UpdateItem') return next(call);
+    if (call.input.TableName !== service.config.tables.readings || call.operation === 'Query')
+      return next(call);
     writes++;
     most = Math.max(most, ++underWay);
     await new Promise((resolve) => setTimeout(resolve, 1 + (writes % 3)));
@@ -58,4 +59,17 @@ test('a reading of 300 fields can move into the place of one with 300 others', a
   ]);
   // DynamoDB's limit on an expression, which the engine does not have.
   expect(Math.max(...lengths)).toBeLessThanOrEqual(4096);
+});
+
+test('an undated write that is repeated after a lost reply is stored once, and undoes no merge', async () => {
+  const service = await startService();
+  service.intercept = async (call, next) => {
+    if (call.input.TableName !== service.config.tables.readings) return next(call);
+    service.intercept = undefined;
+    await next(call);
+    await service.post('d', { time: service.clock.now(), a: 2, b: 3 });
+    return next(call);
+  };
+  expect((await service.post('d', { a: 1 })).status).toBe(200);
+  expect((await service.readings('d')).map(({ fields }) => fields)).toEqual([{ a: 2, b: 3 }]);
 });
