@@ -1,11 +1,10 @@
-import { execFile } from 'node:child_process';
+import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { writeFile } from 'node:fs/promises';
 import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
-import { promisify } from 'node:util';
 import { LOCAL_CONFIG } from '../cli/local/storage';
 import type { Wire, WireCall } from '../cli/local/wire';
 import { configToVariables } from '../lambdas/model/config';
@@ -15,34 +14,56 @@ import { eventOf, Rig } from './rig';
 import { WORKLOADS } from './workloads';
 
 const COLD_ROUNDS = 21;
-const WARM_ROUNDS = 5;
-const WARM_READINGS = 2000;
+const WARM_UP_READINGS = 3000;
+// Short turns, so that a machine whose speed wanders slows both alike.
+const TURNS = 100;
+const TURN_READINGS = 100;
 
-// A container: it loads the bundle, and calls it one request at a time. The first half of a warm run only warms.
+// It calls the bundle one request at a time, as often as each message asks. The first message also loads it.
 const CONTAINER = `
-  const [file, event, count] = [process.argv[1], JSON.parse(process.argv[2]), Number(process.argv[3])];
-  (async () => {
-    const loading = performance.now();
+  const [file, event] = [process.argv[1], JSON.parse(process.argv[2])];
+  process.on('message', async (count) => {
+    const [start, before] = [performance.now(), process.cpuUsage()];
     const { handler } = require(file);
-    const post = async (times) => {
-      for (let n = 0; n < times; n++) if ((await handler(event)).statusCode !== 200) throw new Error('Not stored.');
-      return performance.now();
-    };
-    const first = await post(1);
-    const warm = await post(count);
-    const before = process.cpuUsage();
-    const perSecond = count * 1000 / ((await post(count)) - warm);
+    for (let n = 0; n < count; n++) if ((await handler(event)).statusCode !== 200) throw new Error('Not stored.');
     const { user, system } = process.cpuUsage(before);
-    console.log(JSON.stringify({ coldMs: first - loading, perSecond, cpuMicroseconds: (user + system) / count }));
-    process.exit();
-  })();`;
+    process.send({ milliseconds: performance.now() - start, cpuMicroseconds: user + system });
+  });`;
+
+type Name = 'ingest' | 'floor';
 
 interface Timing {
-  readonly coldMs: number;
-  readonly perSecond: number;
+  readonly milliseconds: number;
   /** Of the container alone, without the engine. */
   readonly cpuMicroseconds: number;
 }
+
+function post(container: ChildProcess, count: number): Promise<Timing> {
+  return new Promise((resolve, reject) => {
+    const fail = (): void => reject(new Error('The container ended.'));
+    container.once('exit', fail).once('message', (timing) => {
+      container.off('exit', fail);
+      resolve(timing as Timing);
+    });
+    container.send(count);
+  });
+}
+
+/** Times `ingest` and the floor in turns, and gives a figure for each. */
+async function inTurns(
+  turns: number,
+  time: (name: Name) => Promise<Timing>,
+): Promise<(figure: (timings: Timing[]) => number) => [number, number]> {
+  const [ingest, floor]: [Timing[], Timing[]] = [[], []];
+  for (let turn = 0; turn < turns; turn++) {
+    ingest.push(await time('ingest'));
+    floor.push(await time('floor'));
+  }
+  return (figure) => [figure(ingest), figure(floor)];
+}
+
+const perReading = (timings: readonly Timing[], key: keyof Timing): number =>
+  timings.reduce((sum, timing) => sum + timing[key], 0) / (timings.length * TURN_READINGS);
 
 /** The engine behind DynamoDB's HTTP protocol, so that the bundles run with their own SDK client and sockets. */
 async function serveEngine(engine: Wire): Promise<Server> {
@@ -70,6 +91,7 @@ export async function benchIngest(folder: string): Promise<Figure[]> {
     AWS_ACCESS_KEY_ID: 'bench',
     AWS_SECRET_ACCESS_KEY: 'bench',
     AWS_EC2_METADATA_DISABLED: 'true',
+    AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true',
   };
   const { path, body } = WORKLOADS.sensor.request(0, rig.now);
   const event = JSON.stringify(eventOf('POST', path, rig.token, body));
@@ -78,23 +100,26 @@ export async function benchIngest(folder: string): Promise<Figure[]> {
     floor: bundle(join(__dirname, 'floor-handler.ts')),
   };
 
-  const compare = async (rounds: number, count: number): Promise<(key: keyof Timing) => [number, number]> => {
-    const found = { ingest: [] as Timing[], floor: [] as Timing[] };
-    for (let round = 0; round < rounds; round++) {
-      for (const name of ['ingest', 'floor'] as const) {
-        const args = ['-e', CONTAINER, join(folder, `${name}.js`), event, String(count)];
-        const { stdout } = await promisify(execFile)(process.execPath, args, { env });
-        found[name].push(JSON.parse(stdout) as Timing);
-      }
-    }
-    return (key) => [median(found.ingest.map((one) => one[key])), median(found.floor.map((one) => one[key]))];
+  const started: ChildProcess[] = [];
+  const start = (name: Name): ChildProcess => {
+    const args = ['-e', CONTAINER, join(folder, `${name}.js`), event];
+    const container = spawn(process.execPath, args, { env, stdio: ['ignore', 'ignore', 'inherit', 'ipc'] });
+    started.push(container);
+    return container;
   };
 
   try {
     for (const [name, code] of Object.entries(bundles)) await writeFile(join(folder, `${name}.js`), code);
-    const warm = await compare(WARM_ROUNDS, WARM_READINGS);
-    const [[rate, floorRate], [cpu, floorCpu]] = [warm('perSecond'), warm('cpuMicroseconds')];
-    const [cold, floorCold] = (await compare(COLD_ROUNDS, 0))('coldMs');
+    const colds = await inTurns(COLD_ROUNDS, (name) => {
+      const container = start(name);
+      return post(container, 1).finally(() => container.kill());
+    });
+    const [cold, floorCold] = colds((timings) => median(timings.map(({ milliseconds }) => milliseconds)));
+    const containers = { ingest: start('ingest'), floor: start('floor') };
+    await inTurns(1, (name) => post(containers[name], WARM_UP_READINGS));
+    const warm = await inTurns(TURNS, (name) => post(containers[name], TURN_READINGS));
+    const [rate, floorRate] = warm((timings) => 1000 / perReading(timings, 'milliseconds'));
+    const [cpu, floorCpu] = warm((timings) => perReading(timings, 'cpuMicroseconds'));
     const size = bundles.ingest.length / 1000;
     return [
       {
@@ -122,6 +147,7 @@ export async function benchIngest(folder: string): Promise<Figure[]> {
       },
     ];
   } finally {
+    for (const container of started) container.kill();
     server.close();
     await rig.storage.close();
   }
