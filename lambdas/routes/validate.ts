@@ -14,8 +14,10 @@ function describe(issue: v.BaseIssue<unknown>, whole: string): string {
   const fix = issue.message.startsWith('Invalid ')
     ? `It must be ${issue.expected ?? 'valid'}.`
     : issue.message;
-  const isSecret = /secret|token/i.test(path ?? '');
-  return isSecret ? `${name} is not valid. ${fix}` : `${name} is ${toJson(issue.input).slice(0, 80)}. ${fix}`;
+  const value = toJson(issue.input);
+  // A URL may hold a password, and a value in the wrong shape may hold the whole body.
+  const isSecret = /secret|token|url/i.test(`${path} ${value}`);
+  return isSecret ? `${name} is not valid. ${fix}` : `${name} is ${value.slice(0, 80)}. ${fix}`;
 }
 
 /** `input` as the schema gives it, or a refusal that names the value and the fix. */

@@ -62,6 +62,17 @@ describe('channels', () => {
     expect(json.error).not.toContain('hidden');
   });
 
+  const bot = { type: 'telegram', botToken: '1:hidden', chatId: 7 };
+  test.each([
+    ['encoded twice', JSON.stringify(JSON.stringify(bot))],
+    ['in a list', [bot]],
+    ['with a list of URLs', { type: 'webhook', url: ['https://user:hidden@example.com'] }],
+  ])('a channel that is sent %s is refused without its secret', async (_, body) => {
+    const { status, json } = await scene.service.call('PUT', '/v1/channels/web', { body });
+    expect(status).toBe(400);
+    expect(json.error).not.toContain('hidden');
+  });
+
   test('no reply holds a secret, and a test message tells whether it arrived', async () => {
     const { service, receiver, ok } = scene;
     const url = receiver.url.replace('//', '//user:hidden@');
