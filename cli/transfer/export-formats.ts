@@ -1,16 +1,23 @@
 import { flatten } from '../../lambdas/model/fields';
 import { formatLocalTime } from '../../lambdas/model/time';
 import { toJson, type Value, type ValueObject } from '../../lambdas/model/values';
+import { unitOf } from '../../lambdas/protocols/csv-read-headings';
 import { LineSplitter } from '../../lambdas/protocols/csv-read-rows';
 import { csvLines } from '../../lambdas/protocols/csv-write';
 import { decode } from './decode';
 import { bytesOf, scratchFile } from './scratch';
 
-/** Readings as the API lists them, a page at a time. */
-export type Pages = AsyncIterable<readonly ValueObject[]>;
+/** Readings as the API lists them. */
+export interface Page {
+  readonly records: readonly ValueObject[];
+  /** By field, if the values were converted. */
+  readonly units?: ValueObject;
+}
+
+type Pages = AsyncIterable<Page>;
 
 export async function* jsonLines(pages: Pages): AsyncGenerator<string, void> {
-  for await (const page of pages) yield page.map((record) => `${toJson(record)}\n`).join('');
+  for await (const { records } of pages) yield records.map((record) => `${toJson(record)}\n`).join('');
 }
 
 export interface CsvOptions {
@@ -26,8 +33,10 @@ function cellOf(value: Value): Cell {
   return typeof value === 'object' || typeof value === 'bigint' ? toJson(value) : value;
 }
 
-function headerOf(names: readonly string[]): string[] {
-  return ['time', ...names.map((name) => (name === 'time' ? '(time)' : name))];
+/** With its unit in the heading, a converted column is converted back when it is imported. */
+function headingOf(name: string, unit: Value | undefined): string {
+  const stem = name === 'time' ? '(time)' : name;
+  return typeof unit === 'string' && unitOf(unit) ? `${stem} (${unit})` : stem;
 }
 
 /** The header has to name a field that only the last reading has, so the rows wait on disk until all are seen. */
@@ -46,11 +55,15 @@ export async function* csv(
       for (const [name, value] of values) row[placeOf(name)] = cellOf(value);
       return `${JSON.stringify(row)}\n`;
     };
-    for await (const page of pages) await file.appendFile(page.map(rowOf).join(''));
+    const units = new Map<string, Value>();
+    for await (const page of pages) {
+      await file.appendFile(page.records.map(rowOf).join(''));
+      for (const [name, unit] of Object.entries(page.units ?? {})) units.set(name, unit);
+    }
 
     const names = [...new Set([...fields.filter((name) => places.has(name)), ...[...places.keys()].sort()])];
     const order = [0, ...names.map(placeOf)];
-    yield csvLines([headerOf(names)]);
+    yield csvLines([['time', ...names.map((name) => headingOf(name, units.get(name)))]]);
     const splitter = new LineSplitter(Infinity);
     for await (const text of decode(bytesOf(file, (await file.stat()).size))) {
       const rows = splitter.push(text).map((line) => JSON.parse(line) as Cell[]);

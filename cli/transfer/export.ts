@@ -5,11 +5,10 @@ import { messageOf, quote, Refusal } from '../../lambdas/model/errors';
 import { splitFieldList } from '../../lambdas/model/fields';
 import { EARLIEST } from '../../lambdas/model/range';
 import type { UnitSystem } from '../../lambdas/model/units';
-import type { ValueObject } from '../../lambdas/model/values';
 import { parseRecordPage, type RecordPage } from '../../lambdas/protocols/history';
 import { UserError } from '../errors';
 import { counted, printable, Progress } from '../progress';
-import { csv, jsonLines } from './export-formats';
+import { csv, jsonLines, type Page } from './export-formats';
 import { checkDevice } from './inventory';
 import { fetchText, type Session, withRetries } from './session';
 
@@ -30,7 +29,7 @@ async function* pagesOf(
   session: Session,
   options: ExportOptions,
   progress: Progress,
-): AsyncGenerator<ValueObject[], void> {
+): AsyncGenerator<Page, void> {
   const { device, from = new Date(EARLIEST), to, fields, units, format } = options;
   // Converted values are no longer what their protocol means by them.
   const include = format === 'jsonl' && units === undefined ? 'raw' : undefined;
@@ -42,10 +41,11 @@ async function* pagesOf(
   // A service that never answered is more likely a wrong URL than a restart.
   let page = await withRetries({ ...session, retries: Math.min(session.retries, 2) }, progress, getPage);
   for (;;) {
-    yield page.records.map((record) => {
+    const records = page.records.map((record) => {
       if (record instanceof Refusal) throw record;
       return record;
     });
+    yield { records, units: page.units };
     const { next } = page;
     if (next === undefined) return;
     page = await withRetries(session, progress, () => getPage(next));
@@ -89,10 +89,10 @@ export async function exportReadings(session: Session, options: ExportOptions): 
   const progress = new Progress('Exporting', session.stderr);
   let count = 0;
 
-  async function* pages(): AsyncGenerator<ValueObject[], void> {
+  async function* pages(): AsyncGenerator<Page, void> {
     for await (const page of pagesOf(session, { ...options, format }, progress)) {
-      count += page.length;
-      const last = page.at(-1)?.time as string | undefined;
+      count += page.records.length;
+      const last = page.records.at(-1)?.time as string | undefined;
       if (last) progress.update(undefined, `${counted(count, 'reading')}, up to ${last}`);
       yield page;
     }

@@ -47,6 +47,8 @@ export function scanRecord(scanner: JsonScanner): ValueObject | Refusal {
 export interface RecordPage {
   readonly records: (ValueObject | Refusal)[];
   readonly next?: string;
+  /** By field, in a page of converted values. */
+  readonly units?: ValueObject;
 }
 
 /** `{"readings":[…],"next":…}`, with whole numbers of any size intact. */
@@ -54,6 +56,7 @@ export function parseRecordPage(text: string, limit = Infinity): RecordPage {
   const scanner = new JsonScanner(text);
   let records: RecordPage['records'] | undefined;
   let next: string | undefined;
+  let units: ValueObject | undefined;
   scanObject(scanner, (name) => {
     if (name === 'readings' && scanner.accept('[')) {
       const list = (records ??= []);
@@ -63,11 +66,12 @@ export function parseRecordPage(text: string, limit = Infinity): RecordPage {
     } else {
       const value = scanner.reading();
       if (name === 'next' && typeof value === 'string') next = value;
+      if (name === 'units' && isObject(value)) units = value;
     }
   });
   if (scanner.peek() !== '') throw scanner.expected('the end');
   if (!records) throw new Refusal('"readings" is missing. Send {"readings":[{"time":…,"fields":{…}}]}.');
-  return { records, next };
+  return { records, next, units };
 }
 
 function wrong(name: string, value: Value | undefined, expected: string): Refusal {

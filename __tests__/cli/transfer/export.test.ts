@@ -95,8 +95,15 @@ describe('CSV', () => {
   test('takes a range, fields in their order, units and a zone', async () => {
     const options = { from: '2024-01-01', to: '2025-01-01', fields: 't,on', timeZone: 'Asia/Kolkata' };
     expect(await transfers.export({ device: 'room', units: 'imperial', ...options })).toBe(
-      'time,t,on\n2024-03-05T05:30:00+05:30,212,true\n',
+      'time,t (°F),on\n2024-03-05T05:30:00+05:30,212,true\n',
     );
+  });
+
+  test('converted values go back into their device in its own unit', async () => {
+    const text = await transfers.export({ device: 'room', units: 'imperial', fields: 't' });
+    expect(await transfers.import(text, { device: 'room' })).toMatchObject({ status: 0 });
+    const readings = await service.readings('room', 'from=2019-01-01');
+    expect(readings.map(({ fields }) => fields.t)).toEqual([-3.5, 100]);
   });
 
   test('makes a formula of no name and no text, and the import gives both back', async () => {
