@@ -27,6 +27,7 @@ const SETTLING_TIME = 30 * SECOND;
 const PAGE_SIZE = 200;
 
 type Visit = (ref: AlertRef) => Promise<Alert | undefined>;
+type Place = Pick<RuleRecord, 'afterAlert' | 'after'>;
 type VisitAll = (devices: string[], visit: Visit) => Promise<unknown>;
 
 function deviceVisit(context: Context, rule: Rule, isFirstPass: boolean): Visit | undefined {
@@ -36,22 +37,23 @@ function deviceVisit(context: Context, rule: Rule, isFirstPass: boolean): Visit 
   return async (ref) => (await reviewAlert(context, ref, { arrivedAt, isSweep: true })).alert;
 }
 
-/** Goes through the rule's alerts, then its devices. If time runs out, it returns the device that it got to. */
+/** Goes through the rule's alerts, then its devices. If time runs out, it returns where it got to. */
 async function pass(
   context: Context,
   record: RuleRecord,
   visitAll: VisitAll,
   deadline: number,
-): Promise<string | undefined> {
+): Promise<Place | undefined> {
   const { db, clock } = context;
   const { tenant, name, rule, dueAt } = record;
   let { after } = record;
   if (after === undefined) {
     // The request that saved the rule may have failed before it got to this.
     if (dueAt === FIRST_PASS) await changeRulesVersion(db, tenant);
-    for await (const page of queryAlerts(db, tenant)) {
+    for await (const page of queryAlerts(db, tenant, { after: record.afterAlert, pageSize: PAGE_SIZE })) {
       const devices = page.flatMap(({ alert }) => (alert.rule === name ? alert.device : []));
       await visitAll(devices, async (ref) => (await reviewAlert(context, ref, { isSweep: true })).alert);
+      if (page.length > 0 && clock.now() >= deadline) return { afterAlert: page.at(-1)?.key.sk };
     }
   }
   const visit = rule && deviceVisit(context, rule, dueAt === FIRST_PASS);
@@ -64,7 +66,7 @@ async function pass(
     );
     after = ids.length < PAGE_SIZE ? undefined : ids.at(-1);
   } while (after !== undefined && clock.now() < deadline);
-  return after;
+  return after === undefined ? undefined : { after };
 }
 
 /** Brings alerts and timers in line with a rule that was saved or deleted. */
@@ -82,12 +84,13 @@ export const ruleJob: Job = {
         const alert = await visit(ref);
         if (alert && unlogged(alert).length > 0) changed.set(device, ref);
       });
-    const after = await pass(context, record, visitAll, deadline);
+    const place = await pass(context, record, visitAll, deadline);
     const next = record.dueAt === FIRST_PASS ? clock.now() + SETTLING_TIME : undefined;
     await putRuleRecord(db, config.sweepShards, {
       ...record,
-      after,
-      dueAt: after === undefined ? next : record.dueAt,
+      afterAlert: place?.afterAlert,
+      after: place?.after,
+      dueAt: place ? record.dueAt : next,
     });
     await mapConcurrently([...changed.values()], Infinity, (ref) => attendTo(context, ref, deadline));
   },

@@ -15,6 +15,8 @@ export interface RuleRecord {
   readonly rule?: Rule;
   readonly version?: string;
   readonly dueAt?: number;
+  /** The sort key of the last alert that the sweep has been through, while others are left. */
+  readonly afterAlert?: string;
   /** The last device that the sweep has been through. */
   readonly after?: string;
 }
@@ -22,12 +24,13 @@ export interface RuleRecord {
 // JSON text, since a level may be a number that DynamoDB's own cannot hold.
 type RuleItem = Omit<RuleRecord, 'rule'> & { readonly json?: string };
 
-function recordOf({ tenant, name, json, version, dueAt, after }: RuleItem): RuleRecord {
+function recordOf({ tenant, name, json, version, dueAt, afterAlert, after }: RuleItem): RuleRecord {
   return {
     tenant,
     name,
     version,
     dueAt,
+    afterAlert,
     after,
     rule: json === undefined ? undefined : (JSON.parse(json) as Rule),
   };
@@ -55,10 +58,10 @@ export async function allRules(db: Database, tenant: string, after?: string): Pr
 
 /** With `version`, it writes only over that one. A deleted rule that is not due leaves no item. */
 export async function putRuleRecord(db: Database, shards: number, record: RuleRecord): Promise<void> {
-  const { tenant, name, rule, version, dueAt, after } = record;
+  const { tenant, name, rule, version, dueAt, afterAlert, after } = record;
   const key = ruleKey(tenant, name);
   const condition = version === undefined ? {} : ifVersion(version);
-  const item = { tenant, name, after, json: rule && JSON.stringify(rule), version: newVersion() };
+  const item = { tenant, name, afterAlert, after, json: rule && JSON.stringify(rule), version: newVersion() };
   if (!rule && dueAt === undefined) await db.delete('catalog', { ...key }, condition);
   else await db.put('catalog', { ...item, ...key, ...dueAttributes(shards, key.pk, dueAt) }, condition);
 }
