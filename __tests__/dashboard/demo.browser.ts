@@ -92,6 +92,13 @@ test('a station reads by the parts of the weather, and a thermostat is one chart
   ]);
 });
 
+test('on a phone, choosing a tab at the foot of the screen brings what it holds into sight', async () => {
+  const page = await openPage(`${server.url}/#/devices/demo-weather?token=${OWNER}`, PHONE);
+  await page.locator('.chart').first().waitFor();
+  await link(page, 'Readings').tap();
+  expect((await page.locator('table').boundingBox())!.y).toBeLessThan(PHONE.viewport.height * 0.75);
+});
+
 test('the status log is written to, and read by device, operator and supervisor', async () => {
   const page = await openPage(`${server.url}/#/alerts/log?token=${OWNER}&name=demo-weather`);
   const [rows, dialog] = [page.locator('.rows'), page.getByRole('dialog')];

@@ -1,12 +1,22 @@
 import type { ComponentChildren, VNode } from 'preact';
+import { useEffect, useRef } from 'preact/hooks';
 
 export function Tabs({
   tabs,
 }: {
   tabs: readonly { label: string; href: string; isCurrent: boolean }[];
 }): VNode {
+  const nav = useRef<HTMLElement>(null);
+  const current = tabs.find(({ isCurrent }) => isCurrent)?.label;
+  const before = useRef(current);
+  // At the foot of a phone's screen, choosing a tab would change nothing in sight.
+  useEffect(() => {
+    const top = nav.current?.getBoundingClientRect().top ?? 0;
+    if (current !== before.current && top > innerHeight * 0.6) scrollBy(0, top - innerHeight / 4);
+    before.current = current;
+  }, [current]);
   return (
-    <nav class="tabs" aria-label="Sections">
+    <nav ref={nav} class="tabs" aria-label="Sections">
       {tabs.map(({ label, href, isCurrent }) => (
         <a href={href} aria-current={isCurrent ? 'page' : undefined}>
           {label}
