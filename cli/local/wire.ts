@@ -31,11 +31,22 @@ export async function callWire<T>(wire: Wire, operation: string, input: WireCall
   return JSON.parse(body) as T;
 }
 
+// Headers and signatures mean nothing without a network, and take two fifths of the SDK's time.
+const NETWORK_STEPS = [
+  'contentLengthMiddleware',
+  'getUserAgentMiddleware',
+  'hostHeaderMiddleware',
+  'httpAuthSchemeMiddleware',
+  'httpSigningMiddleware',
+  'loggerMiddleware',
+  'recursionDetectionMiddleware',
+];
+
 /** The real SDK client, with `wire` in place of the network. It never looks for AWS credentials. */
 export function clientOn(wire: Wire, options: { maxAttempts?: number } = {}): DynamoDBClient {
   // The pinned SDK supports this Node; its notice about later releases is nothing that a user can act on.
   process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
-  return createDynamoClient({
+  const client = createDynamoClient({
     ...options,
     region: 'local',
     endpoint: 'http://127.0.0.1',
@@ -44,7 +55,6 @@ export function clientOn(wire: Wire, options: { maxAttempts?: number } = {}): Dy
     useDualstackEndpoint: false,
     endpointDiscoveryEnabled: false,
     credentials: { accessKeyId: 'local', secretAccessKey: 'local' },
-    signer: { sign: (request) => Promise.resolve(request) },
     requestHandler: {
       async handle({ headers, body }: SdkRequest) {
         const reply = await wire({
@@ -60,4 +70,6 @@ export function clientOn(wire: Wire, options: { maxAttempts?: number } = {}): Dy
       },
     },
   });
+  for (const step of NETWORK_STEPS) client.middlewareStack.remove(step);
+  return client;
 }
