@@ -355,7 +355,7 @@ describe('summaries', () => {
   });
 });
 
-// Storing all of it is slow, so machine-temperature.test.ts alone does that, and exports it.
+// Storing all of it is slow, so machine-temperature.volume.ts alone does that, and exports it.
 testWithData(
   'the machine-temperature file is sent as it is, and its repeated hour comes out once',
   async () => {

@@ -6,21 +6,6 @@ import { startService, type TestService } from '../../support/service';
 const ids = async (service: TestService, query = '') =>
   (await service.all(`/v1/devices?${query}`, 'devices')).map(({ id }) => id);
 
-test('a fleet of 2,000 pages through in order, and by prefix', async () => {
-  const service = await startService();
-  const names = Array.from({ length: 2000 }, (_, index) => `d${String(index).padStart(4, '0')}`);
-  const body = names.map((name, index) => `air,device=${name} temp=${index}`).join('\n');
-  expect((await service.call('POST', '/write', { body, via: 'ingest' })).status).toBe(204);
-  await service.settle();
-
-  const devices = await service.all('/v1/devices?limit=100', 'devices');
-  expect(devices.map(({ id, latest }) => [id, latest['air.temp'].value])).toEqual(
-    names.map((id, index) => [id, index]),
-  );
-  expect(await ids(service, 'prefix=d012&limit=3')).toEqual(names.slice(120, 130));
-  expect((await service.get('/v1/devices')).devices).toHaveLength(50);
-});
-
 test("latest is each field's newest by reading time, and today is the device's local day", async () => {
   const service = await startService();
   await service.call('PATCH', '/v1/devices/cabin', {

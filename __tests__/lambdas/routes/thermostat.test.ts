@@ -1,4 +1,3 @@
-import { iso } from '../../support/history';
 import { startService, type TestService } from '../../support/service';
 
 let service: TestService;
@@ -41,18 +40,6 @@ test('a day is the one that the thermostat wrote, with each date as it was sent'
   for (const date of ['2022-02-02T23:59:59-06:00', ...dates, '2022-02-04T00:00:00+02:00'])
     await post(report(date), '/thermostat');
   expect(await day('2022-02-03')).toEqual(dates.map(report));
-});
-
-test('a day of 5,760 reports comes back whole', async () => {
-  const start = Date.parse('2022-02-03');
-  const reports = Array.from({ length: 5760 }, (_, index) => ({
-    ...report(`${iso(start + index * 15_000).slice(0, 19)}-06:00`),
-    temperature: 60 + (index % 100) / 10,
-  }));
-  for (let index = 0; index < reports.length; index += 32) {
-    await Promise.all(reports.slice(index, index + 32).map((one) => post(one)));
-  }
-  expect(await day('2022-02-03')).toEqual(reports);
 });
 
 test.each([

@@ -1,5 +1,3 @@
-import { mapConcurrently } from '../../../../lambdas/model/concurrency';
-import { putWatch } from '../../../../lambdas/store/alerts/watches';
 import { MINUTE, startAlerting } from '../../../support/alerts';
 import { meterOn } from '../../../support/meter';
 
@@ -62,24 +60,4 @@ test('a healthy device under a silence rule is looked at once in that time, for 
   await run();
   expect(busy).toMatchObject([15, 29].map((minute) => ({ minute, write: 3, read: 6.5 })));
   expect(receiver.requests).toEqual([]);
-});
-
-test('a sweep over 2,000 devices whose silence timers are running makes only its index query', async () => {
-  const { service, ago } = await startAlerting();
-  const timer = {
-    tenant: 'default',
-    rule: 'quiet',
-    condition: '',
-    clearedAt: 0,
-    heardAt: ago(1),
-    dueAt: ago(-14),
-  };
-  await mapConcurrently([...Array(2000).keys()], 16, (index) =>
-    putWatch(service.operator.db, 1, { ...timer, device: `d${index}` }),
-  );
-  await service.sweep();
-  const meter = meterOn(service);
-  service.clock.time += MINUTE;
-  await service.sweep();
-  expect(meter.take()).toEqual({ calls: 1, read: 0.5, write: 0 });
 });

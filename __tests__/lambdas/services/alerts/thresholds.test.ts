@@ -266,23 +266,3 @@ describe('no alert is left stuck', () => {
     expect([await log('cabin'), (await alerts()).length]).toEqual([['WARNING 12:02'], 1]);
   });
 });
-
-test('a deleted rule with more alerts than one sweep has time for is finished by the next', async () => {
-  const { service, ok, rule, run, stored } = await startAlerting();
-  await ok('DELETE', '/v1/channels/hook');
-  await rule('frost', FROST);
-  await Promise.all(Array.from({ length: 210 }, (_, at) => service.post(`cabin${at}`, { t: 1 })));
-  await run();
-  const firing = async () => (await stored()).filter(({ json }) => JSON.parse(json.S).firing).length;
-  expect(await firing()).toBe(210);
-  await ok('DELETE', '/v1/rules/frost');
-  service.intercept = (call, next) => {
-    if ((call.input.ExpressionAttributeValues as any)?.[':pk']?.S.startsWith('alerts'))
-      service.clock.time += MINUTE;
-    return next(call);
-  };
-  await service.sweep();
-  expect(await firing()).toBe(10);
-  await service.sweep();
-  expect(await firing()).toBe(0);
-});

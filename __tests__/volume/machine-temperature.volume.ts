@@ -60,5 +60,4 @@ testWithData(
       ...readings.map(({ time, fields }) => `${iso(time)},${fields.value}`),
     ]);
   },
-  300_000,
 );
