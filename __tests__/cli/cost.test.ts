@@ -1,32 +1,7 @@
 import { Testing } from 'cdktf';
-import { playDevice } from '../../bench/device-day';
 import { breakEvenDevices, monthlyBill, STACK } from '../../cli/cost/bill';
-import { hourlyUsage, IDLE_READS_AN_HOUR, PROFILES } from '../../cli/cost/usage';
 import { SensorstackStack } from '../../stacks';
 import { run } from '../support/cli';
-
-const within = (actual: number, expected: number, share: number) =>
-  Math.abs(actual / expected - 1) <= share ? 'close' : `${actual} is not ${expected}`;
-
-test.each([
-  ['sensor', 60, true, 1.15],
-  ['sensor', 600, false, 2],
-  ['sensor', 3600, false, 7],
-  ['station', 60, false, 2.4],
-] as const)(
-  "the counts for a %s every %d s are the real handlers'",
-  async (type, intervalSeconds, withRule, mostWrites) => {
-    const played = await playDevice({ type, intervalSeconds, withRule, hours: 1 });
-    const { readingsTable, catalog } = hourlyUsage({ type, intervalSeconds, withRule });
-    expect(readingsTable.write + catalog.write).toBe(played.write);
-    expect(played.write / played.readings).toBeLessThanOrEqual(mostWrites);
-    expect(within(readingsTable.read + catalog.read + IDLE_READS_AN_HOUR, played.read, 0.05)).toBe('close');
-    if (intervalSeconds > 60) return;
-    for (const kind of ['reading', 'hour', 'day'] as const) {
-      expect(within(PROFILES[type].bytes[kind], played.bytes[kind], 0.1)).toBe('close');
-    }
-  },
-);
 
 test("the memory, alarms and batches that are priced are the stack's", () => {
   const stack = new SensorstackStack(Testing.app(), 'cost', { environment: { region: 'us-east-1' } });

@@ -1,3 +1,5 @@
+import { playDevice } from '../../bench/device-day';
+import { hourlyUsage, IDLE_READS_AN_HOUR, PROFILES } from '../../cli/cost/usage';
 import { bucketsOf, DAY, HOUR, MINUTE, postAll, readingsFrom } from '../support/history';
 import { meterOn } from '../support/meter';
 import { startService } from '../support/service';
@@ -46,3 +48,26 @@ test('a year by day reads at most 50 units', async () => {
   const { read } = meter.take();
   expect(read).toBeLessThanOrEqual(50);
 });
+
+const within = (actual: number, expected: number, share: number) =>
+  Math.abs(actual / expected - 1) <= share ? 'close' : `${actual} is not ${expected}`;
+
+test.each([
+  ['sensor', 60, true, 1.15],
+  ['sensor', 600, false, 2],
+  ['sensor', 3600, false, 7],
+  ['station', 60, false, 2.4],
+] as const)(
+  "the counts for a %s every %d s are the real handlers'",
+  async (type, intervalSeconds, withRule, mostWrites) => {
+    const played = await playDevice({ type, intervalSeconds, withRule, hours: 1 });
+    const { readingsTable, catalog } = hourlyUsage({ type, intervalSeconds, withRule });
+    expect(readingsTable.write + catalog.write).toBe(played.write);
+    expect(played.write / played.readings).toBeLessThanOrEqual(mostWrites);
+    expect(within(readingsTable.read + catalog.read + IDLE_READS_AN_HOUR, played.read, 0.05)).toBe('close');
+    if (intervalSeconds > 60) return;
+    for (const kind of ['reading', 'hour', 'day'] as const) {
+      expect(within(PROFILES[type].bytes[kind], played.bytes[kind], 0.1)).toBe('close');
+    }
+  },
+);

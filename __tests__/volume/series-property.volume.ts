@@ -1,7 +1,7 @@
 import fc from 'fast-check';
-import { wireError } from '../../../cli/local/wire';
-import { expectedLatest, expectSeries, type RawReading } from '../../support/oracle';
-import { startService, type TestService } from '../../support/service';
+import { wireError } from '../../cli/local/wire';
+import { expectedLatest, expectSeries, type RawReading } from '../support/oracle';
+import { startService, type TestService } from '../support/service';
 
 const MINUTE = 60_000;
 const HOUR = 60 * MINUTE;
@@ -239,7 +239,7 @@ test.each(SCENES)(
       }),
       {
         seed: Number(process.env.SEED ?? Date.parse(moment) / HOUR) | 0,
-        numRuns: Number(process.env.RUNS ?? 3),
+        numRuns: Number(process.env.RUNS ?? 20),
         endOnFailure: true,
       },
     );
