@@ -41,7 +41,7 @@ function clockLabel(time: number, size: number, zone: string) {
   }
 }
 
-export function labelOf(time: number, every: string, zone: string) {
+function labelOf(time: number, every: string, zone: string) {
   const [, count, unit] = /^(\d+)([mh])$/.exec(every) ?? [];
   return count
     ? clockLabel(time, Number(count) * (unit === 'h' ? 60 : 1), zone)
@@ -89,7 +89,7 @@ function figures(points: { time: number; value: number; previous?: number }[], k
 }
 
 /** The `fields` of each bucket that holds a number, with the time of a reading in it. */
-export function expectedSeries(readings: RawReading[], { from, to, every, zone, kinds = {} }: OracleQuery) {
+function expectedSeries(readings: RawReading[], { from, to, every, zone, kinds = {} }: OracleQuery) {
   const buckets = new Map<string, { time: number; points: Map<string, any[]> }>();
   const previous = new Map<string, number>();
   for (const { time, fields } of readings.toSorted((a, b) => a.time - b.time)) {

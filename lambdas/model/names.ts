@@ -1,6 +1,6 @@
 import { quote, Refusal } from './errors';
 
-export const MAX_NAME_BYTES = 128;
+const MAX_NAME_BYTES = 128;
 
 // Control characters, line breaks and halves of surrogate pairs.
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}]/u;

@@ -6,7 +6,7 @@ import { numberOf, toJson, type Value } from './values';
 // These three keep every derived item under DynamoDB's 400 KB, whatever a device sends.
 export const MAX_SUMMARIZED_FIELDS = 500;
 export const MAX_PATH_BYTES = 256;
-export const MAX_LATEST_BYTES = 100;
+const MAX_LATEST_BYTES = 100;
 
 /** A reading's time, and when it arrived. */
 export interface Moment {

@@ -4,7 +4,7 @@ import { LIMITS } from '../model/reading';
 import { decodeText } from '../protocols/text';
 import type { HttpRequest } from './http';
 
-export function requestTooLarge(): Refusal {
+function requestTooLarge(): Refusal {
   return new Refusal('The request is larger than 4 MB, so nothing was stored. Split it, or gzip it.', 413);
 }
 
@@ -20,7 +20,7 @@ function unzip(body: Buffer, inflate: typeof gunzipSync): Buffer {
 }
 
 /** The body, unzipped. Gzip is told by its first bytes, since devices get headers wrong. */
-export function bodyBytes({ body, headers }: HttpRequest): Buffer {
+function bodyBytes({ body, headers }: HttpRequest): Buffer {
   if (body.length > LIMITS.requestBytes) throw requestTooLarge();
   if (body[0] === 0x1f && body[1] === 0x8b) return unzip(body, gunzipSync);
   const encoding = headers['content-encoding']?.trim().toLowerCase() ?? '';

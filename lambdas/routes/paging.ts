@@ -29,7 +29,7 @@ export function decodeCursor<T>(
 
 export const CursorTime = v.pipe(v.number(), v.integer(), v.minValue(-1e14), v.maxValue(1e15));
 export const CursorName = v.pipe(v.string(), v.maxBytes(128));
-export const RangeCursor = v.strictObject({ start: CursorTime, end: CursorTime });
+const RangeCursor = v.strictObject({ start: CursorTime, end: CursorTime });
 
 /** For work that also has to know where the range began. */
 export const OriginCursor = v.strictObject({ ...RangeCursor.entries, origin: CursorTime });

@@ -114,7 +114,7 @@ export class Fleet {
 }
 
 /** What is derived may be a stream's delay behind. */
-export async function untilItHolds(check: () => Promise<void>, seconds = 90) {
+async function untilItHolds(check: () => Promise<void>, seconds = 90) {
   for (const end = Date.now() + seconds * 1000; ; await sleep(500)) {
     try {
       return await check();

@@ -4,7 +4,7 @@ import type { Alert, Delivery, Notice } from './alert';
 export const GIVE_UP_AFTER = DAY;
 
 /** Bounds an alert's item while a channel is down. */
-export const MAX_WAITING = 100;
+const MAX_WAITING = 100;
 
 export const LONGEST_WAIT = 10 * MINUTE;
 

@@ -25,7 +25,7 @@ export interface Mark {
   readonly arrival: Dated;
 }
 
-export const isAhead = ({ time, created }: Dated): boolean => time > created;
+const isAhead = ({ time, created }: Dated): boolean => time > created;
 
 /** When it counts as having happened: a reading that is dated ahead, when it arrived. */
 export const timeOf = ({ time, created }: Dated): number => Math.min(time, created);

@@ -9,7 +9,7 @@ import { close, fire, resolve, type Scene } from './transitions';
 export const REPLAY_WINDOW = 25 * HOUR;
 
 /** Bounds an alert's item. The changes beyond it are made once these are in the log. */
-export const MAX_UNLOGGED = 50;
+const MAX_UNLOGGED = 50;
 
 /** Whether a sample from the stream is a reason to read the device's readings again. Most are not. */
 export function couldChange(alert: Alert | undefined, rule: Rule, sample: Sample): boolean {

@@ -8,7 +8,7 @@ import { lookBack } from './pieces';
 /** A field's path, or `null` for a reading of any fields. */
 export type Subject = string | null;
 
-export function sightingIn(summary: Summary | undefined, subject: Subject): Sighting | undefined {
+function sightingIn(summary: Summary | undefined, subject: Subject): Sighting | undefined {
   return subject === null ? summary?.newest : summary?.fields.get(subject)?.latest;
 }
 

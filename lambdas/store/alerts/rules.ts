@@ -36,7 +36,7 @@ function recordOf({ tenant, name, json, version, dueAt, afterAlert, after }: Rul
   };
 }
 
-export const ruleKey = (tenant: string, name: string): ItemKey => namedKey(tenant, RULE_KIND, name);
+const ruleKey = (tenant: string, name: string): ItemKey => namedKey(tenant, RULE_KIND, name);
 
 export async function getRuleRecord(db: Database, key: ItemKey): Promise<RuleRecord | undefined> {
   const item = await db.get<RuleItem>('catalog', { ...key });
