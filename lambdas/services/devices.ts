@@ -32,7 +32,7 @@ function applyFieldChanges(
     const kept = Object.entries(change ? { ...before.get(path), ...change } : {}).filter(
       ([, value]) => value,
     );
-    if (kept.length > 0) after.set(path, Object.fromEntries(kept) as FieldSettings);
+    if (kept.length > 0) after.set(path, Object.fromEntries(kept));
     else after.delete(path);
   }
   if (after.size > MAX_FIELD_SETTINGS) {

@@ -73,7 +73,7 @@ export const checkRules: Consumer = (context) => {
     if (readings.length === 0) return false;
     const arrivedAt = Math.max(...readings.map(({ created }) => created));
     const rules = (await rulesOf(ref.tenant, arrivedAt)).filter((rule) => matches(rule.device, ref.device));
-    if (rules.length > 0) warnIfBehind(context, ref, readings);
+    if (rules.length > 0) warnIfBehind(context, device, readings);
     let hasNews = false;
     for (const check of [checkThresholds, checkSilences]) {
       for await (const alert of check(context, device, rules, readings))

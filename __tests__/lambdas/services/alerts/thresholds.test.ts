@@ -113,6 +113,13 @@ test('a device that turns up with its local time for UTC is named by the rule an
   expect([(await service.get('/v1/rules/frost')).warning, receiver.events]).toEqual([undefined, ['firing']]);
 });
 
+test('a device that is up to date and fills in its history is not called behind', async () => {
+  const { service, rule, send, ago } = await startAlerting();
+  await rule('frost', FROST);
+  for (const minutes of [0, 120, 240]) await send('cabin', { time: ago(minutes), t: 9 });
+  expect([(await service.get('/v1/rules/frost')).warning, service.logged]).toEqual([undefined, []]);
+});
+
 test('a reading that is dated ahead blocks none that arrive after it', async () => {
   const { receiver, rule, send, wait, ago, log } = await startAlerting();
   await rule('frost', FROST);
