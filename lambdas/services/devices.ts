@@ -1,5 +1,5 @@
 import { Refusal } from '../model/errors';
-import type { FieldKind, FieldSettings } from '../model/field-info';
+import type { FieldKind } from '../model/field-info';
 import type { DeviceRef } from '../model/names';
 import { type DirectoryQuery, queryDeviceIds } from '../store/directory';
 import { type FieldSettingsMap, getFieldSettings, putFieldSettings } from '../store/field-settings';
