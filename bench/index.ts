@@ -9,20 +9,13 @@ import { benchTransfer } from './transfer';
 import { benchUnits } from './units';
 import { benchYear } from './year';
 
-async function transfer(): Promise<Figure[]> {
-  return (await benchTransfer([50_000, 500_000])).map(({ step, rows, seconds, peakMegabytes }) => ({
-    name: `${step}, ${format(rows)} rows`,
-    value: `${format(seconds, 1)} s, ${peakMegabytes} MB`,
-  }));
-}
-
 /** Each gets an empty folder. */
 const PARTS: Readonly<Record<string, (folder: string) => Promise<Figure[]>>> = {
   units: benchUnits,
   ingest: benchIngest,
   serve: benchServe,
   year: benchYear,
-  transfer,
+  transfer: benchTransfer,
 };
 
 async function main(asked: readonly string[]): Promise<void> {

@@ -1,27 +1,14 @@
-import { type ChildProcess, spawn } from 'node:child_process';
-import { randomBytes } from 'node:crypto';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createReadStream, createWriteStream } from 'node:fs';
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import type { Readable } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { pipeline } from 'node:stream/promises';
 import { isDeepStrictEqual } from 'node:util';
-
-// Import and export at growing sizes: the real command, against `sensorstack serve` on an empty folder.
-// Alone: npx tsx bench/transfer.ts [ROWS...]
-
-export interface TransferResult {
-  readonly step: string;
-  readonly rows: number;
-  readonly seconds: number;
-  /** Of the command alone, without the service. */
-  readonly cpuSeconds: number;
-  readonly peakMegabytes: number;
-}
+import { type Figure, format } from './figure';
+import { type Served, withServer } from './serve';
 
 const ROOT = join(__dirname, '..');
 const START = Date.UTC(2023, 0, 1);
@@ -58,21 +45,11 @@ async function checkLines(
   if (index !== count) throw new Error(`The export has ${index} lines, not ${count}.`);
 }
 
-async function urlOf(server: ChildProcess): Promise<string> {
-  for await (const line of createInterface(server.stdout as Readable)) {
-    const url = /listening on (\S+),/.exec(line)?.[1];
-    if (url) return url;
-  }
-  throw new Error('The service did not start.');
-}
-
-async function measure(
-  args: string[],
-  env: NodeJS.ProcessEnv,
-): Promise<Omit<TransferResult, 'step' | 'rows'>> {
+/** The command's time, and its peak memory without the service's. */
+async function measure(args: string[], { url, token }: Served): Promise<string> {
   const started = performance.now();
-  const child = spawn(process.execPath, ['-e', MEASURED, ...args], {
-    env,
+  const child = spawn(process.execPath, ['-e', MEASURED, ...args, '--device', 'bench', '--url', url], {
+    env: { ...process.env, SENSORSTACK_TOKEN: token },
     stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
   });
   const [report, errors] = await Promise.all([
@@ -81,55 +58,31 @@ async function measure(
     once(child, 'close'),
   ]);
   if (child.exitCode !== 0) throw new Error(`${args.join(' ')} failed: ${errors}`);
-  const { maxRSS, userCPUTime, systemCPUTime } = JSON.parse(report) as NodeJS.ResourceUsage;
-  return {
-    seconds: Math.round((performance.now() - started) / 100) / 10,
-    cpuSeconds: Math.round((userCPUTime + systemCPUTime) / 1e5) / 10,
-    peakMegabytes: Math.round(maxRSS / 1024),
-  };
+  const { maxRSS } = JSON.parse(report) as NodeJS.ResourceUsage;
+  return `${format((performance.now() - started) / 1000, 1)} s, ${format(maxRSS / 1024)} MB`;
 }
 
-async function atSize(rows: number): Promise<TransferResult[]> {
-  const folder = await mkdtemp(join(tmpdir(), 'sensorstack-bench-'));
+/** Throws if an export differs from what was imported. */
+async function atSize(folder: string, rows: number): Promise<Figure[]> {
   const [source, csv, jsonl] = [join(folder, 'in.csv'), join(folder, 'out.csv'), join(folder, 'out.jsonl')];
-  const env = { ...process.env, SENSORSTACK_TOKEN: randomBytes(16).toString('hex') };
-  const serve = [join(ROOT, 'bin/sensorstack.js'), 'serve', '--port', '0', '--data', join(folder, 'data')];
-  const server = spawn(process.execPath, serve, { env, stdio: ['ignore', 'pipe', 'inherit'] });
-  const stopped = once(server, 'exit');
-  try {
-    const flags = ['--device', 'bench', '--url', await urlOf(server)];
-    await pipeline(csvFile(rows), createWriteStream(source));
-    const results: TransferResult[] = [];
+  await pipeline(csvFile(rows), createWriteStream(source));
+  const figures: Figure[] = [];
+  await withServer(join(folder, String(rows)), async (served) => {
     for (const [step, ...args] of [
       ['import CSV', 'import', source],
       ['export CSV', 'export', '--output', csv],
       ['export JSON Lines', 'export', '--output', jsonl],
       ['read JSON Lines (dry run)', 'import', jsonl, '--dry-run'],
     ] as const) {
-      results.push({ step, rows, ...(await measure([...args, ...flags], env)) });
+      figures.push({ name: `${step}, ${format(rows)} rows`, value: await measure(args, served) });
     }
-    await checkLines(csv, rows + 1, (line, index) => line === csvLine(index));
-    await checkLines(jsonl, rows, (line, index) => isDeepStrictEqual(JSON.parse(line), reading(index)));
-    return results;
-  } finally {
-    server.kill();
-    await stopped;
-    await rm(folder, { recursive: true, force: true });
-  }
+  });
+  await checkLines(csv, rows + 1, (line, index) => line === csvLine(index));
+  await checkLines(jsonl, rows, (line, index) => isDeepStrictEqual(JSON.parse(line), reading(index)));
+  return figures;
 }
 
-/** Throws if an export differs from what was imported. */
-export async function benchTransfer(
-  sizes: readonly number[] = [5000, 50_000, 500_000],
-): Promise<TransferResult[]> {
-  const results: TransferResult[] = [];
-  for (const rows of sizes) results.push(...(await atSize(rows)));
-  return results.sort((a, b) => a.step.localeCompare(b.step));
-}
-
-if (require.main === module) {
-  const sizes = process.argv.slice(2).map(Number);
-  if (!sizes.every((rows) => Number.isInteger(rows) && rows > 0))
-    throw new Error('Give numbers of rows, such as 5000 50000.');
-  void benchTransfer(sizes.length > 0 ? sizes : undefined).then((results) => console.table(results));
+/** The real commands at two sizes, against `sensorstack serve` on an empty folder. */
+export async function benchTransfer(folder: string): Promise<Figure[]> {
+  return [...(await atSize(folder, 20_000)), ...(await atSize(folder, 200_000))];
 }

@@ -1,3 +1,5 @@
+import { cp } from 'node:fs/promises';
+import { join } from 'node:path';
 import { LOCAL_TABLES } from '../cli/local/create-tables';
 import { callWire } from '../cli/local/wire';
 import { DEFAULT_TENANT } from '../lambdas/model/access';
@@ -93,11 +95,13 @@ async function readRaw(rig: Rig): Promise<void> {
   if (count !== READINGS) throw new Error(`The year has ${count} readings.`);
 }
 
-/** The median of the later runs: the first ones compile the code and fill the engine's cache. */
-async function timeByDay(rig: Rig): Promise<number> {
-  const times = [];
-  for (let run = 0; run < 81; run++) times.push(await millisecondsOf(() => byDay(rig)));
-  return median(times.slice(20));
+/** Each rig's median, taken in turns. The first runs only compile the code and fill the engine's cache. */
+async function timeByDay(...rigs: Rig[]): Promise<number[]> {
+  const runs = rigs.map((rig) => ({ rig, times: [] as number[] }));
+  for (let run = 0; run < 81; run++) {
+    for (const { rig, times } of runs) times.push(await millisecondsOf(() => byDay(rig)));
+  }
+  return runs.map(({ times }) => median(times.slice(20)));
 }
 
 async function readUnitsOf(rig: Rig, query: (rig: Rig) => Promise<void>): Promise<number> {
@@ -113,13 +117,15 @@ async function withRig<T>(dataDir: string, action: (rig: Rig) => Promise<T>): Pr
 }
 
 /** A year of three fields a minute, by day: alone, then among ten years, then also among ten devices. */
-export async function benchYear(dataDir: string): Promise<Figure[]> {
+export async function benchYear(folder: string): Promise<Figure[]> {
+  const [dataDir, aloneDir] = [join(folder, 'data'), join(folder, 'alone')];
   await withRig(dataDir, () => Promise.resolve());
   await seed(dataDir, 'readings', readingsOf([{ device: 'cabin', back: 0 }]));
   const derived = await withRig(dataDir, (rig) => rebuild(rig.context()).then(() => catalogOf(rig)));
-  const alone = await withRig(dataDir, async (rig) => ({
+  await cp(dataDir, aloneDir, { recursive: true });
+  const alone = await withRig(aloneDir, async (rig) => ({
     units: await readUnitsOf(rig, byDay),
-    time: await timeByDay(rig),
+    time: (await timeByDay(rig))[0] ?? NaN,
     rawUnits: await readUnitsOf(rig, readRaw),
     rawTime: await millisecondsOf(() => readRaw(rig)),
   }));
@@ -152,16 +158,16 @@ export async function benchYear(dataDir: string): Promise<Figure[]> {
       'catalog',
       copies.flatMap((copy) => own(copy).map((item) => moved(item, copy))),
     );
-    const time = await withRig(dataDir, async (rig) => {
+    const [time = NaN, aloneTime = NaN] = await withRig(dataDir, async (rig) => {
       for (const { device, back } of copies)
         await byDay(rig, device, `from=${START - back}&to=${START + YEAR - back}`);
-      return timeByDay(rig);
+      return withRig(aloneDir, (other) => timeByDay(rig, other));
     });
     figures.push({
       name: `a year by day, with ${name}`,
-      value: `${format(time, 1)} ms (${format(time / alone.time, 2)} of its time)`,
-      baseline: `alone ${format(alone.time, 1)} ms`,
-      ...atMost(time / alone.time, 1.2, ' of its time'),
+      value: `${format(time, 1)} ms (${format(time / aloneTime, 2)} of its time)`,
+      baseline: `alone ${format(aloneTime, 1)} ms`,
+      ...atMost(time / aloneTime, 1.2, ' of its time'),
     });
   }
   return figures;
