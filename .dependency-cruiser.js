@@ -38,6 +38,9 @@ module.exports = {
     exclude: '^(dist|cdktf\\.out|coverage|\\.tools|\\.sensorstack[^/]*)/',
     doNotFollow: { path: 'node_modules' },
     tsPreCompilationDeps: true,
-    enhancedResolveOptions: { exportsFields: ['exports'], conditionNames: ['node', 'require', 'import', 'default'] },
+    enhancedResolveOptions: {
+      exportsFields: ['exports'],
+      conditionNames: ['node', 'require', 'import', 'default'],
+    },
   },
 };
