@@ -14,8 +14,12 @@ const ROOT = join(__dirname, '..');
 const START = Date.UTC(2023, 0, 1);
 
 // The launcher builds dist/cli.js, and its bundler would count toward the command's memory.
+// The peak is sampled, since Linux's own starts at that of the parent process.
 const MEASURED = `
-  process.on('exit', () => require('fs').writeSync(3, JSON.stringify(process.resourceUsage())));
+  let peak = 0;
+  const sample = () => (peak = Math.max(peak, process.memoryUsage.rss()));
+  setInterval(sample, 20).unref();
+  process.on('exit', () => require('fs').writeSync(3, String(sample())));
   require(${JSON.stringify(join(ROOT, 'dist/cli.js'))}).main(['node', ...process.argv]);`;
 
 /** One a minute. */
@@ -58,8 +62,7 @@ async function measure(args: string[], { url, token }: Served): Promise<string> 
     once(child, 'close'),
   ]);
   if (child.exitCode !== 0) throw new Error(`${args.join(' ')} failed: ${errors}`);
-  const { maxRSS } = JSON.parse(report) as NodeJS.ResourceUsage;
-  return `${format((performance.now() - started) / 1000, 1)} s, ${format(maxRSS / 1024)} MB`;
+  return `${format((performance.now() - started) / 1000, 1)} s, ${format(Number(report) / 2 ** 20)} MB`;
 }
 
 /** Throws if an export differs from what was imported. */
