@@ -53,7 +53,6 @@ async function post({ url, token }: Served, index: number): Promise<void> {
   if (!reply.ok) throw new Error(`A post answered ${reply.status}: ${text}`);
 }
 
-// Long enough for LevelDB's buffers and caches to fill.
 const LOAD_SECONDS = 20 * 60;
 const PERIOD_SECONDS = 4 * 60;
 const LOAD_RATE = 200;
