@@ -36,17 +36,14 @@ function channelOf(type: ChannelInfo['type'], values: Values, before?: ChannelIn
   return { type, url: values.text('url') ?? '', secret };
 }
 
-function ChannelForm({ item, checkFree, saved, close }: EditorProps<ChannelInfo>): VNode {
+function ChannelForm({ item, save, close }: EditorProps<ChannelInfo>): VNode {
   const { client } = useShared();
   const [type, setType] = useState(item?.type ?? 'webhook');
-  const save = async (values: Values): Promise<void> => {
-    const name = item?.name ?? values.text('name') ?? '';
-    checkFree(name);
-    saved(await client.channels.put(name, channelOf(type, values, item)));
-  };
+  const submit = (values: Values): Promise<void> =>
+    save(values, (name) => client.channels.put(name, channelOf(type, values, item)));
   return (
     <Dialog title={item ? `Edit ${item.name}` : 'New channel'} close={close}>
-      <Form action="Save channel" submit={save} cancel={close}>
+      <Form action="Save channel" submit={submit} cancel={close}>
         {!item && <Input label="Name" name="name" placeholder="phone" required />}
         <Select
           label="Type"

@@ -2,6 +2,7 @@ import type { ComponentChildren, VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Loaded } from '../load';
 import { Confirm, useDialog } from '../ui/dialog';
+import type { Values } from '../ui/form';
 import { Icon, IconButton, type IconName } from '../ui/icon';
 import { Row } from '../ui/layout';
 import { Await, Empty, Notice } from '../ui/states';
@@ -9,9 +10,11 @@ import { Await, Empty, Notice } from '../ui/states';
 export interface EditorProps<T> {
   /** Nothing for a new one. */
   readonly item?: T;
-  /** Throws if a new one would replace another. */
-  readonly checkFree: (name: string) => void;
-  readonly saved: (reply: { name: string; warning?: string }) => void;
+  /** Has `put` store it under its name, unless a new one would replace another. */
+  readonly save: (
+    values: Values,
+    put: (name: string) => Promise<{ name: string; warning?: string }>,
+  ) => Promise<void>;
   readonly close: () => void;
 }
 
@@ -37,11 +40,11 @@ export function NamedList<T extends { name: string }>(props: NamedListProps<T>):
       <Editor
         item={item}
         close={close}
-        checkFree={(name) => {
+        save={async (values, put) => {
+          const name = item?.name ?? values.text('name') ?? '';
           if (!item && loaded.data?.some((other) => other.name === name))
             throw new Error(`There is a ${noun} “${name}” already. Edit that one, or choose another name.`);
-        }}
-        saved={(reply) => {
+          const reply = await put(name);
           setWarning(reply.warning && `Saved ${reply.name}. ${reply.warning}`);
           loaded.reload();
           close();

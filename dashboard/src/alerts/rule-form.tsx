@@ -64,7 +64,7 @@ function Notify({ notify }: { notify?: readonly string[] }): VNode {
   );
 }
 
-export function RuleForm({ item: rule, checkFree, saved, close }: EditorProps<RuleInfo>): VNode {
+export function RuleForm({ item: rule, save, close }: EditorProps<RuleInfo>): VNode {
   const { client } = useShared();
   const ids = useDirectory().data?.map(({ id }) => id);
   const [condition, setCondition] = useState<string>(
@@ -82,14 +82,11 @@ export function RuleForm({ item: rule, checkFree, saved, close }: EditorProps<Ru
   const field = fields?.find((candidate) => candidate.path === path);
   const isSilence = condition === 'silentFor';
 
-  const save = async (values: Values): Promise<void> => {
-    const name = rule?.name ?? values.text('name') ?? '';
-    checkFree(name);
-    saved(await client.rules.put(name, ruleOf(values, condition)));
-  };
+  const submit = (values: Values): Promise<void> =>
+    save(values, (name) => client.rules.put(name, ruleOf(values, condition)));
   return (
     <Dialog title={rule ? `Edit ${rule.name}` : 'New rule'} close={close}>
-      <Form action="Save rule" submit={save} cancel={close}>
+      <Form action="Save rule" submit={submit} cancel={close}>
         {!rule && <Input label="Name" name="name" placeholder="frost" required />}
         <Select
           label="Fire when"
