@@ -162,7 +162,7 @@ export class Database {
 }
 
 // Sorts after every character that a name can hold.
-const LAST_CHARACTER = '\u{10ffff}\u{10ffff}';
+export const LAST_CHARACTER = '\u{10ffff}\u{10ffff}';
 
 /** The items of a partition whose sort key starts with `prefix`, after the key `after` if that is given. */
 export function prefixQuery(pk: string, prefix: string, after?: string): Query {

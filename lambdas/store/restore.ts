@@ -9,7 +9,8 @@ import { formatTime } from '../model/time';
 import { isObject, setOwn, toJson, type Value, type ValueObject } from '../model/values';
 import { DAY, floorTo, type Interval } from '../model/zones';
 import { Database, type Update } from './database';
-import { contentAttributes, encodeValue, fieldAttribute, readingKey, readingOfItem } from './reading-items';
+import { getReading } from './reading-deletes';
+import { contentAttributes, encodeValue, fieldAttribute, readingKey } from './reading-items';
 import { queryReadings } from './reading-queries';
 import { replaceDeletedReading } from './reading-writes';
 
@@ -112,8 +113,7 @@ async function restoreReading(
   for (let conflicts = 0; conflicts < MAX_CONFLICTS; conflicts++) {
     const fate = await tryRestore(db, old, stored, request);
     if (fate) return fate;
-    const item = await db.get('readings', readingKey(request.ref, old.time));
-    stored = item && readingOfItem(item);
+    stored = await getReading(db, request.ref, old.time);
   }
   throw new StorageError(`The reading of ${formatTime(old.time)} keeps changing. Run the restore again.`);
 }

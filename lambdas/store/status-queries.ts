@@ -3,7 +3,7 @@ import type { DeviceRef } from '../model/names';
 import { type Entry, type EntryId, newestFirst } from '../model/status';
 import { formatTime } from '../model/time';
 import type { Interval } from '../model/zones';
-import type { Database, Query } from './database';
+import { type Database, LAST_CHARACTER, type Query } from './database';
 import { entryOfItem } from './status-writes';
 import { joinKey } from './tables';
 
@@ -25,7 +25,6 @@ interface Partition {
 
 // The first printable character, which follows the separator: `KEY + SPACE` sorts after all keys under KEY.
 const SPACE = ' ';
-const LAST_CHARACTER = '\u{10ffff}\u{10ffff}';
 
 // About one read unit of entries.
 const PROBE_SIZE = 25;

@@ -18,10 +18,8 @@ export function getChannel(db: Database, tenant: string, name: string): Promise<
   return db.get<Channel>('catalog', namedKey(tenant, 'channel', name));
 }
 
-export async function allChannels(db: Database, tenant: string, after?: string): Promise<Channel[]> {
-  const channels: Channel[] = [];
-  for await (const channel of queryNamed<Channel>(db, tenant, 'channel', after)) channels.push(channel);
-  return channels;
+export function allChannels(db: Database, tenant: string, after?: string): Promise<Channel[]> {
+  return queryNamed<Channel>(db, tenant, 'channel', after);
 }
 
 export async function deleteChannel(db: Database, tenant: string, name: string): Promise<void> {

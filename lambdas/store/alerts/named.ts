@@ -1,3 +1,4 @@
+import { collect } from '../../model/collections';
 import { type Database, prefixQuery } from '../database';
 import { joinKey } from '../tables';
 
@@ -8,13 +9,8 @@ export function namedKey(tenant: string, kind: NamedKind, name: string): { pk: s
 }
 
 /** A tenant's rules or channels by name, after the name `after`. */
-export async function* queryNamed<T>(
-  db: Database,
-  tenant: string,
-  kind: NamedKind,
-  after?: string,
-): AsyncGenerator<T, void> {
+export function queryNamed<T>(db: Database, tenant: string, kind: NamedKind, after?: string): Promise<T[]> {
   const { pk, sk } = namedKey(tenant, kind, '');
   const query = prefixQuery(pk, sk, after === undefined ? undefined : namedKey(tenant, kind, after).sk);
-  for await (const items of db.query<T>('catalog', query)) yield* items;
+  return collect(db.query<T>('catalog', query));
 }

@@ -48,12 +48,8 @@ export async function getRule(db: Database, tenant: string, name: string): Promi
 }
 
 export async function allRules(db: Database, tenant: string, after?: string): Promise<Rule[]> {
-  const rules: Rule[] = [];
-  for await (const item of queryNamed<RuleItem>(db, tenant, RULE_KIND, after)) {
-    const { rule } = recordOf(item);
-    if (rule) rules.push(rule);
-  }
-  return rules;
+  const items = await queryNamed<RuleItem>(db, tenant, RULE_KIND, after);
+  return items.flatMap((item) => recordOf(item).rule ?? []);
 }
 
 /** With `version`, it writes only over that one. A deleted rule that is not due leaves no item. */
