@@ -75,3 +75,6 @@ export function withTableOptions(command: Command): Command {
         .conflicts('env'),
     );
 }
+
+/** For an option that may be given several times. */
+export const repeated = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];

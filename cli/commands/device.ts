@@ -8,6 +8,7 @@ import type { UnitSystem } from '../../lambdas/model/units';
 import { toJson } from '../../lambdas/model/values';
 import { confirm } from '../confirm';
 import { UserError } from '../errors';
+import { printWarning } from '../listing';
 import { clientOf, type ServiceOptions, timeZone, withServiceOptions } from '../options';
 import { printTable } from '../table';
 import { setupText } from './device-setup';
@@ -110,7 +111,7 @@ async function set(id: string, options: SetOptions): Promise<void> {
       field === undefined ? undefined : { [field]: { label: cleared(label), unit: cleared(unit), kind } },
   });
   printDevice(device);
-  if (device.warning) console.error(`warning: ${device.warning}`);
+  printWarning(device);
 }
 
 async function remove(id: string, options: ServiceOptions & { yes?: boolean }): Promise<void> {

@@ -1,11 +1,9 @@
 import { type Command, Option } from 'commander';
 import { DECIMAL_MARKS } from '../../lambdas/protocols/csv-read-cells';
 import { DATE_ORDERS, parseOffset } from '../../lambdas/protocols/csv-read-dates';
-import { timeZone } from '../options';
+import { repeated, timeZone } from '../options';
 import type { ImportOptions } from '../transfer/import';
 import { sessionOf, type TransferOptions, withTransferOptions } from '../transfer/options';
-
-const repeated = (value: string, earlier: readonly string[] = []): string[] => [...earlier, value];
 
 /** A logger whose clock never changes has an offset, not a zone. */
 function zoneOrOffset(text: string): string | number {

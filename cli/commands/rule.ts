@@ -3,7 +3,7 @@ import type { NewRule, RuleInfo } from '../../client';
 import { quote } from '../../lambdas/model/errors';
 import { numberOf } from '../../lambdas/model/values';
 import { type ListOptions, printList, printWarning } from '../listing';
-import { clientOf, type ServiceOptions, withServiceOptions } from '../options';
+import { clientOf, repeated, type ServiceOptions, withServiceOptions } from '../options';
 
 function level(text: string): number {
   const value = numberOf(text);
@@ -65,11 +65,7 @@ export function addRule(program: Command): void {
     .option('--silent-for <duration>', 'fire when the device, or --field, is not heard for so long')
     .option('--state <state>', 'what firing writes to the status log (default: WARNING)')
     .option('--operator <name>', 'whose entry that is')
-    .option(
-      '--notify <channel>',
-      'a channel to tell; repeat it for more (default: all)',
-      (name, names: string[] = []) => [...names, name],
-    )
+    .option('--notify <channel>', 'a channel to tell; repeat it for more (default: all)', repeated)
     .option('--repeat-every <duration>', 'remind until it is acknowledged or resolved')
     .option('--escalate-after <duration>', 'escalate it if nobody has acknowledged it by then')
     .option('--escalate-to <name>', 'the supervisor to escalate it to')

@@ -4,7 +4,7 @@ import type { TimeInput } from '../../lambdas/model/time';
 import type { LayoutOptions } from '../../lambdas/protocols/csv-read-layout';
 import type { TableOptions } from '../../lambdas/protocols/csv-read-table';
 import type { Zone } from '../../lambdas/protocols/csv-read-time-columns';
-import type { TimeReader } from '../../lambdas/protocols/csv-read-times';
+import { ORDER_NAMES, type TimeReader } from '../../lambdas/protocols/csv-read-times';
 
 export interface SourceOptions
   extends
@@ -59,7 +59,7 @@ export function orBadRow<T>(line: number, read: () => T): T | BadRow {
 
 export function describeTimes(where: string, { order, usesSerials }: TimeReader): string {
   if (usesSerials) return `${where}, in a spreadsheet's days`;
-  return order ? `${where}, ${{ dmy: 'day', mdy: 'month', ymd: 'year' }[order]} first` : where;
+  return order ? `${where}, ${ORDER_NAMES[order]} first` : where;
 }
 
 export function zoneNotes({ unclearZone }: TimeReader): string[] {

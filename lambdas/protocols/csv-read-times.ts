@@ -1,13 +1,9 @@
 import { quote, Refusal } from '../model/errors';
 import { EARLIEST } from '../model/range';
 import { formatDate, type TimeInput } from '../model/time';
+import type { Example } from './csv-read-cells';
 import { DATE_ORDERS, type DateOrder, millisecondsOf, namesUnclearZone, spellTime } from './csv-read-dates';
 import { Ambiguity } from './csv-read-rows';
-
-interface Example {
-  readonly line: number;
-  readonly text: string;
-}
 
 /** What the cells mean if they are in one order. */
 class Tally {
@@ -18,7 +14,7 @@ class Tally {
   proof?: Example;
 }
 
-const ORDER_NAMES = { dmy: 'day', mdy: 'month', ymd: 'year' };
+export const ORDER_NAMES = { dmy: 'day', mdy: 'month', ymd: 'year' };
 
 /** Reads a column of times. It is shown every cell first, since the last may tell how to read the others. */
 export class TimeReader {
