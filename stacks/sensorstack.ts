@@ -23,12 +23,12 @@ export interface SensorstackProps {
 type FunctionSettings = Pick<NodeFunctionProps, 'description' | 'memoryMb' | 'timeoutSeconds' | 'files'>;
 
 const FUNCTIONS: Readonly<Record<FunctionId, FunctionSettings>> = {
-  // A request of 5,000 readings takes several seconds to store.
-  ingest: { description: 'Takes readings from devices', memoryMb: 1024, timeoutSeconds: 60 },
+  // The largest request, 5,000 readings of 300 fields, can take a minute on a slow processor.
+  ingest: { description: 'Takes readings from devices', memoryMb: 1024, timeoutSeconds: 120 },
   api: {
     description: 'The HTTP API and the dashboard',
     memoryMb: 1024,
-    timeoutSeconds: 60,
+    timeoutSeconds: 120,
     files: buildDashboard,
   },
   derive: { description: 'Keeps summaries and checks rules', memoryMb: 1024, timeoutSeconds: 300 },
