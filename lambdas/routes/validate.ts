@@ -4,6 +4,10 @@ import { toJson } from '../model/values';
 import { bodyText } from './body';
 import type { HttpRequest } from './http';
 
+// A URL may hold a password, and a value in the wrong shape may hold the whole body, or a form of it.
+const SECRET_KEY = /(?:^|\.)(?:secret|botToken|url|apiUrl)$/;
+const HOLDS_SECRET = /(?:secret|token|url)["'\\ ]{0,8}[:=]|:\/\//i;
+
 function describe(issue: v.BaseIssue<unknown>, whole: string): string {
   const path = issue.path?.map(({ key }) => String(key)).join('.');
   const name = path === undefined ? whole : quote(path);
@@ -15,8 +19,7 @@ function describe(issue: v.BaseIssue<unknown>, whole: string): string {
     ? `It must be ${issue.expected ?? 'valid'}.`
     : issue.message;
   const value = toJson(issue.input);
-  // A URL may hold a password, and a value in the wrong shape may hold the whole body.
-  const isSecret = /secret|token|url/i.test(`${path} ${value}`);
+  const isSecret = SECRET_KEY.test(path ?? '') || HOLDS_SECRET.test(value);
   return isSecret ? `${name} is not valid. ${fix}` : `${name} is ${value.slice(0, 80)}. ${fix}`;
 }
 

@@ -66,11 +66,21 @@ describe('channels', () => {
   test.each([
     ['encoded twice', JSON.stringify(JSON.stringify(bot))],
     ['in a list', [bot]],
+    ['as a quoted form', '"type=webhook&secret=hidden"'],
+    ['as a bare URL', '"https://user:hidden@example.com"'],
     ['with a list of URLs', { type: 'webhook', url: ['https://user:hidden@example.com'] }],
   ])('a channel that is sent %s is refused without its secret', async (_, body) => {
     const { status, json } = await scene.service.call('PUT', '/v1/channels/web', { body });
     expect(status).toBe(400);
     expect(json.error).not.toContain('hidden');
+  });
+
+  test.each([
+    ['PUT', '/v1/rules/a', { device: 'd', silentFor: 'hourly' }, '"silentFor" is "hourly".'],
+    ['POST', '/v1/tokens', { scope: 'token' }, '"scope" is "token".'],
+    ['PATCH', '/v1/devices/d', { fields: { hourlyrainin: { kind: 'sum' } } }, '.kind" is "sum".'],
+  ])('%s %s names a refused value that is no secret', async (method, target, body, cause) => {
+    expect((await scene.service.call(method, target, { body })).json.error).toContain(cause);
   });
 
   test('no reply holds a secret, and a test message tells whether it arrived', async () => {
