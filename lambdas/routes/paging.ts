@@ -35,8 +35,8 @@ const RangeCursor = v.strictObject({ start: CursorTime, end: CursorTime });
 export const OriginCursor = v.strictObject({ ...RangeCursor.entries, origin: CursorTime });
 
 /** The zone that a query is read in. The + of Etc/GMT+2 may have arrived as a space. */
-export function zoneOf({ tz }: { tz?: string }, device: DeviceView): string {
-  return tz === undefined ? device.zone : checkTimeZone(tz.replace(' ', '+'));
+export function zoneOf({ tz }: { tz?: string }, fallback: string): string {
+  return tz === undefined ? fallback : checkTimeZone(tz.replace(' ', '+'));
 }
 
 /** What is left of a range. The cursor keeps both ends, so that `-24h` does not move between pages. */

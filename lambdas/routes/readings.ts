@@ -34,7 +34,7 @@ const getReadings = route({
     const full = query.units && (await loadDevice(context, ref));
     const converter = full && new UnitConverter(await fieldCatalog(context, full), query.units);
     const device = full ?? (await viewDevice(context, ref));
-    const range = remainingRange(query, { now: context.clock.now(), zone: zoneOf(query, device) });
+    const range = remainingRange(query, { now: context.clock.now(), zone: zoneOf(query, device.zone) });
     const wanted = query.fields === undefined ? undefined : new Set(splitFieldList(query.fields));
     const table = query.format === 'csv' ? new CsvTable(['time'], csvRow) : undefined;
     const { rows, rest } = await readRows<Row>(context, device, range, {
@@ -78,7 +78,7 @@ const removeReadings = route({
     const device = await viewDevice(context, deviceOf(caller, params.device));
     const cursor = decodeCursor(OriginCursor, query.cursor);
     const { start, end } =
-      cursor ?? parseRange(query, { now: context.clock.now(), zone: zoneOf(query, device) });
+      cursor ?? parseRange(query, { now: context.clock.now(), zone: zoneOf(query, device.zone) });
     const origin = cursor?.origin ?? start;
     const fields = hasFields ? new Set(names) : undefined;
     const { deleted, expiredHours, warning, rest } = await deleteReadings(context, device, {

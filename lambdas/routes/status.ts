@@ -3,11 +3,11 @@ import { deviceOf } from '../model/access';
 import { quote, Refusal } from '../model/errors';
 import { intersect, parseRange, possibleTimes, type RangeOptions } from '../model/range';
 import { parseDate, parseTime, toInstant } from '../model/time';
-import { checkTimeZone, DAY, instantsOf, type Interval } from '../model/zones';
+import { DAY, instantsOf, type Interval } from '../model/zones';
 import type { Context } from '../services/context';
 import { viewDevice } from '../services/device-view';
 import { listEntries, type Subject, updateEntry } from '../services/status-log';
-import { CursorName, CursorTime, decodeCursor, encodeCursor, ReplyBudget } from './paging';
+import { CursorName, CursorTime, decodeCursor, encodeCursor, ReplyBudget, zoneOf } from './paging';
 import { type Call, route } from './route';
 import { Name } from './schemas/common';
 import {
@@ -47,13 +47,13 @@ async function list(
   subject: Subject,
   defaultZone = context.config.timeZone,
 ): Promise<v.InferOutput<typeof StatusList>> {
-  const { state, statePrefix, tz, limit } = query;
+  const { state, statePrefix, limit } = query;
   if (state !== undefined && statePrefix !== undefined) {
     throw new Refusal(`Both "state" (${quote(state)}) and "statePrefix" are given. Leave one out.`);
   }
   const now = context.clock.now();
   const cursor = decodeCursor(Cursor, query.cursor);
-  const zone = tz === undefined ? defaultZone : checkTimeZone(tz);
+  const zone = zoneOf(query, defaultZone);
   const range = intersect(cursor ?? rangeOf(query, { now, zone }), possibleTimes(now));
   const page = await listEntries(
     context,

@@ -97,6 +97,10 @@ describe('a log of large and small states, with many entries at the same times',
       (row) =>
         sara(row) && row.state === 'NORMAL' && row.time >= '2025-12-01T15' && row.time < '2025-12-02T15',
     ],
+    [
+      '/v1/supervisors/sara/escalations?date=2025-12-02&tz=Etc/GMT+9',
+      (row) => sara(row) && row.time >= '2025-12-02T09' && row.time < '2025-12-03T09',
+    ],
   ])('%s is newest first, page by page too', async (target, keep) => {
     expect(await expectList(service, rows, target, keep, 7)).toBeGreaterThan(0);
     expect(inputs.filter(({ operation, input }) => operation === 'Scan' || input.FilterExpression)).toEqual(
