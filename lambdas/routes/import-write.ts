@@ -5,7 +5,7 @@ import { bodyText } from './body';
 import { route } from './route';
 import { Accepted } from './schemas/readings';
 
-const postImport = route({
+export const postImport = route({
   method: 'POST',
   path: '/v1/devices/:device/import',
   summary: 'Store history, in the shape that the list of readings has',
@@ -26,5 +26,3 @@ const postImport = route({
     );
   },
 });
-
-export const importRoutes = [postImport];

@@ -1,7 +1,21 @@
 import type { BaseContext } from '../services/context';
+import { postMetric } from './ezstore-write';
 import { getHealth } from './health';
-import { protocolWriteRoutes } from './protocol-writes';
+import { influxRoutes } from './influx';
+import { postReadings } from './native-write';
 import type { AnyRoute } from './route';
+import { postMeasurement } from './single-value-write';
 import { postStatus } from './status-write';
+import { thermostatWriteRoutes } from './thermostat-write';
+import { weatherWriteRoutes } from './weather-write';
 
-export const ingestRoutes: readonly AnyRoute<BaseContext>[] = [...protocolWriteRoutes, postStatus, getHealth];
+export const ingestRoutes: readonly AnyRoute<BaseContext>[] = [
+  postReadings,
+  ...thermostatWriteRoutes,
+  postMetric,
+  postMeasurement,
+  ...weatherWriteRoutes,
+  ...influxRoutes,
+  postStatus,
+  getHealth,
+];
