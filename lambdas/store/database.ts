@@ -161,6 +161,25 @@ export class Database {
   }
 }
 
+/** The update that sets attributes. `null` removes one, and `undefined` leaves it alone. */
+export function updateOf(attributes: Item): Update {
+  const given = Object.entries(attributes).filter(([, value]) => value !== undefined);
+  const set = given.filter(([, value]) => value !== null);
+  const clauses = {
+    SET: set.map(([name]) => `#${name} = :${name}`),
+    REMOVE: given.flatMap(([name, value]) => (value === null ? `#${name}` : [])),
+  };
+  return {
+    UpdateExpression: Object.entries(clauses)
+      .flatMap(([verb, parts]) => (parts.length > 0 ? `${verb} ${parts.join()}` : []))
+      .join(' '),
+    ExpressionAttributeNames: Object.fromEntries(given.map(([name]) => [`#${name}`, name])),
+    // DynamoDB refuses an empty map.
+    ExpressionAttributeValues:
+      set.length > 0 ? Object.fromEntries(set.map(([name, value]) => [`:${name}`, value])) : undefined,
+  };
+}
+
 // Sorts after every character that a name can hold.
 export const LAST_CHARACTER = '\u{10ffff}\u{10ffff}';
 

@@ -1,10 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Database } from './database';
 
-export interface ItemKey {
-  readonly pk: string;
-  readonly sk: string;
-}
+export type ItemKey = { readonly pk: string; readonly sk: string };
 
 export interface DueAttributes {
   readonly dueShard?: number;

@@ -32,7 +32,7 @@ export function deviceOfKey({ pk }: Pick<ItemKey, 'pk'>): DeviceRef {
   return { tenant, device };
 }
 
-const headKey = (ref: DeviceRef): { pk: string; sk: string } => ({
+const headKey = (ref: DeviceRef): ItemKey => ({
   pk: derivedPartition(ref),
   sk: HEAD_KIND,
 });

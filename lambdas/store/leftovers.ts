@@ -26,10 +26,10 @@ export async function reportLeftovers(
 }
 
 export function getLeftovers(db: Database, key: ItemKey): Promise<Leftovers | undefined> {
-  return db.get<Leftovers>('catalog', { ...key });
+  return db.get<Leftovers>('catalog', key);
 }
 
 /** A note that was written again meanwhile stays. */
 export async function deleteLeftovers(db: Database, key: ItemKey, { version }: Leftovers): Promise<void> {
-  await db.delete('catalog', { ...key }, ifVersion(version));
+  await db.delete('catalog', key, ifVersion(version));
 }

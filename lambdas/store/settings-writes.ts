@@ -1,5 +1,5 @@
 import type { DeviceRef } from '../model/names';
-import type { Database, Item } from './database';
+import { type Database, type Item, updateOf } from './database';
 import { dueAttributes } from './due';
 import { deviceOfKey } from './heads';
 import { type DeviceSettings, settingsKey, settingsOfItem } from './settings';
@@ -15,21 +15,8 @@ export async function updateSettings(
   ref: DeviceRef,
   { name, timeZone }: SettingsChange,
 ): Promise<void> {
-  const changes = Object.entries({ name, timeZone }).filter(([, value]) => value !== undefined);
-  const sets = changes.filter(([, value]) => value !== null);
-  const removals = changes.filter(([, value]) => value === null);
-  if (changes.length === 0) return;
-  await db.update('catalog', settingsKey(ref), {
-    UpdateExpression: [
-      sets.length > 0 ? `SET ${sets.map(([key]) => `#${key} = :${key}`).join(', ')}` : '',
-      removals.length > 0 ? `REMOVE ${removals.map(([key]) => `#${key}`).join(', ')}` : '',
-    ]
-      .join(' ')
-      .trim(),
-    ExpressionAttributeNames: Object.fromEntries(changes.map(([key]) => [`#${key}`, key])),
-    ExpressionAttributeValues:
-      sets.length > 0 ? Object.fromEntries(sets.map(([key, value]) => [`:${key}`, value])) : undefined,
-  });
+  if (name === undefined && timeZone === undefined) return;
+  await db.update('catalog', settingsKey(ref), updateOf({ name, timeZone }));
 }
 
 /** The settings of several of a tenant's devices, by device. */

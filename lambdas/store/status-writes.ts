@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Entry, EntryChange, EntryDetails, EntryId } from '../model/status';
 import { formatTime } from '../model/time';
-import type { Database, Item } from './database';
+import { type Database, type Item, updateOf } from './database';
 import { joinKey } from './tables';
 
 export function entryKey(tenant: string, { device, state, time, rule = '' }: EntryId): Item {
@@ -14,11 +14,11 @@ export function entryOfItem(item: Entry): Entry {
 }
 
 /** The details with their index keys. Both indexes are sparse: a key is set and cleared with its detail. */
-function detailAttributes(tenant: string, id: EntryId, details: EntryChange): [string, string | null][] {
+function detailAttributes(tenant: string, id: EntryId, details: EntryChange): Item {
   const { operator, escalatedTo, note, acknowledgedBy } = details;
   const { device, state, rule = '' } = id;
   const time = formatTime(id.time);
-  return Object.entries({
+  return {
     operator,
     operatorPk: operator && joinKey(tenant, operator),
     operatorSk: operator && joinKey(time, device, state, rule),
@@ -27,7 +27,7 @@ function detailAttributes(tenant: string, id: EntryId, details: EntryChange): [s
     supervisorSk: escalatedTo && joinKey(state, time, device, rule),
     note,
     acknowledgedBy,
-  }).filter((attribute): attribute is [string, string | null] => attribute[1] !== undefined);
+  };
 }
 
 function digestOf({ operator, escalatedTo, note }: EntryDetails): string {
@@ -39,7 +39,7 @@ function digestOf({ operator, escalatedTo, note }: EntryDetails): string {
 export function createEntry(db: Database, tenant: string, entry: Entry, clearedAt: number): Promise<boolean> {
   const item = {
     ...entryOfItem(entry),
-    ...Object.fromEntries(detailAttributes(tenant, entry, entry)),
+    ...detailAttributes(tenant, entry, entry),
     ...entryKey(tenant, entry),
     posted: digestOf(entry),
   };
@@ -67,28 +67,11 @@ export async function changeEntry(
   change: EntryChange,
   clearedAt: number,
 ): Promise<Entry | undefined> {
-  const attributes = detailAttributes(tenant, id, change);
-  const set = attributes.filter(([, value]) => value !== null);
-  const removed = attributes.filter(([, value]) => value === null);
-  const clause = (verb: string, parts: string[]): string =>
-    parts.length > 0 ? `${verb} ${parts.join()} ` : '';
+  const update = updateOf(detailAttributes(tenant, id, change));
   const item = await db.update<Entry>('status', entryKey(tenant, id), {
-    UpdateExpression: (
-      clause(
-        'SET',
-        set.map(([name]) => `#${name} = :${name}`),
-      ) +
-      clause(
-        'REMOVE',
-        removed.map(([name]) => `#${name}`),
-      )
-    ).trim(),
+    ...update,
     ConditionExpression: 'created > :clearedAt',
-    ExpressionAttributeNames: Object.fromEntries(attributes.map(([name]) => [`#${name}`, name])),
-    ExpressionAttributeValues: {
-      ...Object.fromEntries(set.map(([name, value]) => [`:${name}`, value])),
-      ':clearedAt': clearedAt,
-    },
+    ExpressionAttributeValues: { ...update.ExpressionAttributeValues, ':clearedAt': clearedAt },
     ReturnValues: 'ALL_NEW',
   });
   return item && entryOfItem(item as Entry);

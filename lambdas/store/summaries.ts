@@ -182,5 +182,5 @@ export async function firstSummaryKeys(db: Database, life: Life, calendar?: numb
 }
 
 export async function deleteSummary(db: Database, key: ItemKey): Promise<void> {
-  await db.delete('catalog', { ...key });
+  await db.delete('catalog', key);
 }

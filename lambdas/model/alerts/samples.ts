@@ -30,13 +30,13 @@ const isAhead = ({ time, created }: Dated): boolean => time > created;
 /** When it counts as having happened: a reading that is dated ahead, when it arrived. */
 export const timeOf = ({ time, created }: Dated): number => Math.min(time, created);
 
-export const isLive = ({ time, created }: Dated): boolean => created - time <= LIVE_WINDOW;
+export const isRecent = ({ time, created }: Dated): boolean => created - time <= LIVE_WINDOW;
 
 const LARGEST_ZONE_ERROR = 15 * HOUR;
 
 /** Whether it is history by no more than a wrong time zone would make it. */
 export const isBehind = (sample: Dated): boolean =>
-  !isLive(sample) && sample.created - sample.time < LARGEST_ZONE_ERROR;
+  !isRecent(sample) && sample.created - sample.time < LARGEST_ZONE_ERROR;
 
 const byArrival = (a: Dated, b: Dated): number => a.created - b.created || a.time - b.time;
 

@@ -2,7 +2,7 @@ import { flatten } from '../fields';
 import type { Reading } from '../reading';
 import type { Alert } from './alert';
 import { conditionOf, lengthOf, type Rule } from './rule';
-import { type Dated, isLive } from './samples';
+import { type Dated, isRecent } from './samples';
 import { close, fire, resolve, type Scene } from './transitions';
 
 /**
@@ -10,7 +10,7 @@ import { close, fire, resolve, type Scene } from './transitions';
  * is no silence. History that was already too old when it came shows nothing.
  */
 export function heardIn(rule: Rule, reading: Dated): number {
-  if (isLive(reading)) return reading.created;
+  if (isRecent(reading)) return reading.created;
   return reading.created - reading.time < lengthOf(rule.silentFor) ? reading.time : 0;
 }
 

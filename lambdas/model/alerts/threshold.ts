@@ -1,7 +1,7 @@
 import { HOUR, type Interval } from '../zones';
 import { type Alert, unlogged } from './alert';
 import { breaches, clears, conditionOf, lengthOf, type Rule } from './rule';
-import { advance, inRuleOrder, isLive, isPast, LIVE_WINDOW, type Sample, timeOf } from './samples';
+import { advance, inRuleOrder, isPast, isRecent, LIVE_WINDOW, type Sample, timeOf } from './samples';
 import { problemText } from './text';
 import { close, fire, resolve, type Scene } from './transitions';
 
@@ -13,7 +13,7 @@ const MAX_UNLOGGED = 50;
 
 /** Whether a sample from the stream is a reason to read the device's readings again. Most are not. */
 export function couldChange(alert: Alert | undefined, rule: Rule, sample: Sample): boolean {
-  if (!isLive(sample) || sample.created < rule.since || !isPast(alert?.mark, sample)) return false;
+  if (!isRecent(sample) || sample.created < rule.since || !isPast(alert?.mark, sample)) return false;
   if (alert?.firing) return clears(rule, sample.value);
   if (alert?.pendingSince === undefined) return breaches(rule, sample.value);
   const held = timeOf(sample) - alert.pendingSince;
@@ -49,7 +49,7 @@ export function applySamples(
     const { value } = sample;
     const at = timeOf(sample);
     run = !alert.firing && breaches(rule, value) ? { first: run?.first ?? sample, last: sample } : undefined;
-    if (!isLive(sample)) continue;
+    if (!isRecent(sample)) continue;
     if (alert.firing && clears(rule, value)) {
       alert = { ...resolve(alert, scene, at, value, unit), mark, keepUntil };
     } else if (run && (hold === 0 || at - timeOf(run.first) >= hold)) {
@@ -57,7 +57,7 @@ export function applySamples(
       run = undefined;
     }
   }
-  if (!run || !isLive(run.last)) return alert;
+  if (!run || !isRecent(run.last)) return alert;
 
   // A sensor that posts only on a change sends nothing more, so the clock completes the hold. It counts from the
   // arrival, which gives a device that is catching up the time to send the rest.

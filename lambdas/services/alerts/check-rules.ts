@@ -1,6 +1,6 @@
 import { type Alert, unlogged } from '../../model/alerts/alert';
 import { conditionOf, kindOf, matches, type Rule } from '../../model/alerts/rule';
-import { isLive as isRecent } from '../../model/alerts/samples';
+import { isRecent } from '../../model/alerts/samples';
 import { lastHeardIn } from '../../model/alerts/silence';
 import { couldChange, REPLAY_WINDOW } from '../../model/alerts/threshold';
 import { collect } from '../../model/collections';

@@ -42,7 +42,7 @@ export function keyOfAlertId(tenant: string, id: string): ItemKey {
 }
 
 export async function getAlert(db: Database, key: ItemKey): Promise<StoredAlert | undefined> {
-  const item = await db.get<AlertItem>('catalog', { ...key });
+  const item = await db.get<AlertItem>('catalog', key);
   return item && storedOf(item);
 }
 
@@ -72,7 +72,7 @@ export async function replaceAlert(
   alert: Alert,
 ): Promise<StoredAlert | undefined> {
   if (isSpent(alert)) {
-    const isGone = old === undefined || (await db.delete('catalog', { ...key }, ifVersion(old)));
+    const isGone = old === undefined || (await db.delete('catalog', key, ifVersion(old)));
     return isGone ? { key, alert } : undefined;
   }
   const version = newVersion();

@@ -1,7 +1,7 @@
 import type { Channel, ChannelHealth, Target } from '../../model/alerts/channel';
-import type { Database } from '../database';
-import { namedKey, queryNamed } from './named';
+import { type Database, updateOf } from '../database';
 import { ifVersion, newVersion } from '../versions';
+import { namedKey, queryNamed } from './named';
 
 export async function putChannel(
   db: Database,
@@ -33,15 +33,14 @@ export async function noteHealth(
   { name, version }: Channel,
   { givenUp = 0, ...health }: ChannelHealth,
 ): Promise<void> {
-  const given = Object.entries(health).filter(([, value]) => value !== undefined);
-  const condition = ifVersion(version);
+  const [update, condition] = [updateOf(health), ifVersion(version)];
   await db.update('catalog', namedKey(tenant, 'channel', name), {
-    UpdateExpression: `SET ${given.map(([key]) => `#${key} = :${key}`).join()} ADD givenUp :givenUp`,
-    ConditionExpression: condition.ConditionExpression,
-    ExpressionAttributeNames: Object.fromEntries(given.map(([key]) => [`#${key}`, key])),
+    ...update,
+    ...condition,
+    UpdateExpression: `${update.UpdateExpression} ADD givenUp :givenUp`,
     ExpressionAttributeValues: {
+      ...update.ExpressionAttributeValues,
       ...condition.ExpressionAttributeValues,
-      ...Object.fromEntries(given.map(([key, value]) => [`:${key}`, value])),
       ':givenUp': givenUp,
     },
   });

@@ -39,7 +39,7 @@ function recordOf({ tenant, name, json, version, dueAt, afterAlert, after }: Rul
 const ruleKey = (tenant: string, name: string): ItemKey => namedKey(tenant, RULE_KIND, name);
 
 export async function getRuleRecord(db: Database, key: ItemKey): Promise<RuleRecord | undefined> {
-  const item = await db.get<RuleItem>('catalog', { ...key });
+  const item = await db.get<RuleItem>('catalog', key);
   return item && recordOf(item);
 }
 
@@ -58,7 +58,7 @@ export async function putRuleRecord(db: Database, shards: number, record: RuleRe
   const key = ruleKey(tenant, name);
   const condition = version === undefined ? {} : ifVersion(version);
   const item = { tenant, name, afterAlert, after, json: rule && JSON.stringify(rule), version: newVersion() };
-  if (!rule && dueAt === undefined) await db.delete('catalog', { ...key }, condition);
+  if (!rule && dueAt === undefined) await db.delete('catalog', key, condition);
   else await db.put('catalog', { ...item, ...key, ...dueAttributes(shards, key.pk, dueAt) }, condition);
 }
 

@@ -25,7 +25,7 @@ export function watchKey({ tenant, device }: DeviceRef, rule: string): ItemKey {
 }
 
 export function getWatch(db: Database, key: ItemKey): Promise<Watch | undefined> {
-  return db.get<Watch>('catalog', { ...key });
+  return db.get<Watch>('catalog', key);
 }
 
 export function deviceWatches(db: Database, ref: DeviceRef): Promise<Watch[]> {
@@ -42,5 +42,5 @@ export async function putWatch(db: Database, shards: number, watch: Watch): Prom
 
 /** Leaves one that was set again since it was read. */
 export async function deleteWatch(db: Database, watch: Watch): Promise<void> {
-  await db.delete('catalog', { ...watchKey(watch, watch.rule) }, ifVersion(watch.version));
+  await db.delete('catalog', watchKey(watch, watch.rule), ifVersion(watch.version));
 }
