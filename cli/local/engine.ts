@@ -1,13 +1,17 @@
 import { Readable } from 'node:stream';
 import { messageOf } from '../../lambdas/model/errors';
+import { MB } from '../../lambdas/model/reading';
 import { actionFor, type Callback, createStore, type DynaliteError, type Store } from './dynalite';
-import { type BatchOperation, LevelWriter } from './level-writer';
+import { type BatchOperation, type LevelSizes, LevelWriter } from './level-writer';
 import { type Wire, wireError, type WireReply } from './wire';
 
 export interface Engine {
   readonly wire: Wire;
   close(): Promise<void>;
 }
+
+// The least that LevelDB allows for its files, which maps 64 MB of them at most. By default it maps 2 GB.
+const SIZES: LevelSizes = { writeBufferSize: 2 * MB, cacheSize: 2 * MB, maxFileSize: MB, maxOpenFiles: 74 };
 
 /** dynalite never closes a query's iterator, and each open one pins a snapshot of the database. */
 function closeIterators({ db }: Store): void {
@@ -88,10 +92,9 @@ function replyOf(error: DynaliteError | null | undefined, output?: unknown): Wir
  */
 export async function openEngine(path?: string): Promise<Engine> {
   const store = createStore(path);
-  await store.db.open();
+  const writer = await LevelWriter.open(store.db, SIZES, path);
   closeIterators(store);
   keepTablesReady(store);
-  const writer = new LevelWriter(store.db, path);
   const wire: Wire = ({ operation, input }) =>
     new Promise((resolve) => {
       try {

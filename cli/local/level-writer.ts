@@ -1,19 +1,28 @@
 import { randomBytes } from 'node:crypto';
 import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { MB } from '../../lambdas/model/reading';
 import { SECOND } from '../../lambdas/model/zones';
 
 export type BatchOperation<T = unknown> =
   { type: 'put'; key: string; value: T } | { type: 'del'; key: string };
 
+/** What bounds a LevelDB's memory. It keeps two write buffers, and maps each open table file. */
+export interface LevelSizes {
+  readonly writeBufferSize: number;
+  readonly cacheSize: number;
+  readonly maxFileSize?: number;
+  readonly maxOpenFiles?: number;
+}
+
 export interface LevelDb<T = unknown> {
-  open(): Promise<void>;
+  open(options: LevelSizes): Promise<void>;
   close(): Promise<void>;
   batch(operations: BatchOperation<T>[]): Promise<void>;
 }
 
-// Opening turns a log of up to 4 MB into a table.
-const ROOM_TO_OPEN = 8 * 1024 * 1024;
+// Opening turns the log into a table.
+const ROOM_TO_OPEN = 8 * MB;
 
 /**
  * The only way to write to a LevelDB. After a write that a full disk cut short, LevelDB goes on appending to its
@@ -27,11 +36,17 @@ export class LevelWriter<T = unknown> {
   private failure?: { readonly error: unknown; readonly at: number };
   private isClosed = false;
 
-  /** Without `path`, the database is in memory. */
-  constructor(
+  private constructor(
     private readonly db: LevelDb<T>,
+    private readonly sizes: LevelSizes,
     private readonly path?: string,
   ) {}
+
+  /** `db` has to be new, or it has opened itself with other sizes. Without `path`, it is in memory. */
+  static async open<T>(db: LevelDb<T>, sizes: LevelSizes, path?: string): Promise<LevelWriter<T>> {
+    await db.open(sizes);
+    return new LevelWriter(db, sizes, path);
+  }
 
   /** All of `operations`, or none. */
   write(operations: readonly BatchOperation<T>[]): Promise<void> {
@@ -76,6 +91,6 @@ export class LevelWriter<T = unknown> {
       await rm(probe, { force: true });
     }
     await this.db.close();
-    await this.db.open();
+    await this.db.open(this.sizes);
   }
 }

@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { MB } from '../../lambdas/model/reading';
 import { MINUTE, SECOND } from '../../lambdas/model/zones';
 import type { Log } from '../../lambdas/services/context';
 import type { StreamEvent, StreamResult } from '../../lambdas/services/derive';
@@ -9,7 +10,7 @@ const BATCH_SIZE = 1000;
 /** Like Lambda's batching window, it lets a burst become a few large batches. */
 const WINDOW = 200;
 /** Lambda's limit, which is what bounds the memory that `derive` needs. */
-const BATCH_BYTES = 6 * 1024 * 1024;
+const BATCH_BYTES = 6 * MB;
 
 export function* batchesOf(records: readonly StreamRecord[]): Generator<StreamRecord[], void> {
   let batch: StreamRecord[] = [];

@@ -69,7 +69,7 @@ export class LocalStream {
     return this.last;
   }
 
-  /** The sequence numbers that wait for delivery, oldest first. */
+  /** The sequence numbers that wait for delivery, those of the last process first. */
   waiting(): IterableIterator<number> {
     return this.ready.keys();
   }

@@ -3,7 +3,7 @@ import type { TimeInput } from './time';
 import { toJson, type Value } from './values';
 
 const KB = 1024;
-const MB = 1024 * KB;
+export const MB = 1024 * KB;
 
 export const LIMITS = {
   requestBytes: 4 * MB,

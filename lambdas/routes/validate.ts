@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { messageOf, quote, Refusal } from '../model/errors';
+import { MB } from '../model/reading';
 import { toJson } from '../model/values';
 import { bodyText } from './body';
 import type { HttpRequest } from './http';
@@ -40,12 +41,10 @@ export function queryOf(request: HttpRequest): Record<string, string> {
   return Object.fromEntries(parameters);
 }
 
-const MAX_SETTINGS_BYTES = 1024 * 1024;
-
 /** The body of a route that people and programs call. Here `null` has a meaning, and stays. */
 export function strictJsonOf(request: HttpRequest): unknown {
   const text = bodyText(request);
-  if (text.length > MAX_SETTINGS_BYTES) throw new Refusal('This route takes a body of up to 1 MB.', 413);
+  if (text.length > MB) throw new Refusal('This route takes a body of up to 1 MB.', 413);
   if (text.trim() === '') return {};
   let depth = 0;
   for (const [mark] of text
