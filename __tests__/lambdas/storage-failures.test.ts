@@ -1,20 +1,19 @@
-import { DynamoDBClient } from '@aws-sdk/client-dynamodb';
 import { BatchGetCommand, DynamoDBDocumentClient, GetCommand, QueryCommand } from '@aws-sdk/lib-dynamodb';
 import { mockClient } from 'aws-sdk-client-mock';
 import { LOCAL_CONFIG } from '../../cli/local/storage';
+import { clientOn } from '../../cli/local/wire';
 import { createApi } from '../../lambdas/api';
 import { createIngest } from '../../lambdas/ingest';
 import { systemClock } from '../../lambdas/services/context';
 import { Database } from '../../lambdas/store/database';
 import { urlEvent } from '../support/events';
 
-process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
 const dynamo = mockClient(DynamoDBDocumentClient);
 const INTERNALS = 'arn:aws:dynamodb:us-east-1:123456789012:table/readings';
 
 function call(method: string, target: string, body?: string, create: any = createApi) {
   const db = new Database(
-    new DynamoDBClient({ region: 'us-east-1', endpoint: 'http://127.0.0.1:1' }),
+    clientOn(() => Promise.reject(new Error('A call got past the mock.'))),
     LOCAL_CONFIG.tables,
   );
   const log = { warn: jest.fn(), error: jest.fn() };

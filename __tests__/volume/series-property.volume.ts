@@ -1,10 +1,9 @@
 import fc from 'fast-check';
 import { wireError } from '../../cli/local/wire';
+import { HOUR, MINUTE } from '../support/history';
 import { expectedLatest, expectSeries, type RawReading } from '../support/oracle';
 import { startService, type TestService } from '../support/service';
 
-const MINUTE = 60_000;
-const HOUR = 60 * MINUTE;
 const KINDS = { rain: 'counter', wind: 'direction' };
 
 // Each zone, at one of its clock changes or across the end of a month and a year.

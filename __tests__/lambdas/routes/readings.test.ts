@@ -99,7 +99,7 @@ test('a deletion reads its dates in tz', async () => {
   expect(await service.readings('zoned', 'from=2026-01-01')).toHaveLength(2);
 });
 
-test("when storage is slow, pages end inside the function's minute and lose nothing", async () => {
+test("when storage is slow, pages end inside the function's time and lose nothing", async () => {
   const slow = await startService();
   await postAll(
     slow,
