@@ -28,8 +28,8 @@ export interface WantedField extends SourceField {
 }
 
 function fieldNamed(fields: readonly SourceField[], text: string): string | undefined {
-  const names = [...fields.map(({ heading }) => heading), ...fields.map(({ name }) => name)];
-  return fields[indexOfHeading(names, text) % fields.length]?.name;
+  const names = fields.map(({ name }) => name);
+  return [...names, ...names][indexOfHeading([...fields.map(({ heading }) => heading), ...names], text)];
 }
 
 function noSuchField(flag: string, text: string, fields: readonly SourceField[]): never {

@@ -272,6 +272,19 @@ describe('units', () => {
   ])('%j is refused', (flags, message) =>
     expect(transfers.import(card, { device, ...flags })).rejects.toThrow(message),
   );
+
+  test.each([{ rename: ['Gale=wind'] }, { unit: ['Gale=mph'] }, { omit: ['Gale'] }])(
+    "%j is not taken to mean a file's only field",
+    (flags) =>
+      expect(transfers.import(minutes(1), { device, ...flags })).rejects.toThrow(
+        'names no field of the file, which has "v"',
+      ),
+  );
+
+  test('--rename takes a name that holds "=", also as the only field', async () => {
+    await transfers.import('time,idle{cpu=0}\n2024-03-05T07:00Z,5', { device, rename: ['idle{cpu=0}=idle'] });
+    expect((await stored())[0][1]).toEqual({ idle: 5 });
+  });
 });
 
 describe('failures', () => {
