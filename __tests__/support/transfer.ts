@@ -77,11 +77,17 @@ export function transfersOn(service: TestService, { token = service.owner, netwo
       },
     });
     const stderr = { write: (text: string) => (output.stderr += text) };
+    // Only sleeping takes time, so no deadline depends on the machine's speed.
+    let now = service.clock.now();
     const status = await command({
       client,
       stdout,
       stderr,
-      sleep: sleep ?? (() => service.settle()),
+      now: () => now,
+      sleep(milliseconds) {
+        now += milliseconds;
+        return sleep ? sleep(milliseconds) : service.settle();
+      },
       retries: 3,
     });
     return { status, ...output };

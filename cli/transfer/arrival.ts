@@ -1,4 +1,4 @@
-import { type SensorstackClient, SensorstackError } from '../../client';
+import { SensorstackError } from '../../client';
 import { mapConcurrently } from '../../lambdas/model/concurrency';
 import { flatten } from '../../lambdas/model/fields';
 import { EARLIEST } from '../../lambdas/model/range';
@@ -47,10 +47,10 @@ export class Arrival {
     this.last = Math.max(this.last, time);
   }
 
-  async shows(client: SensorstackClient): Promise<boolean> {
+  async shows(session: Session): Promise<boolean> {
     if (this.first === Infinity) return true;
     try {
-      return await (this.totals.fields.size > 0 ? this.showsInSeries(client) : this.showsInLists(client));
+      return await (this.totals.fields.size > 0 ? this.showsInSeries(session) : this.showsInLists(session));
     } catch (error) {
       // A new device too is derived from its readings.
       if (error instanceof SensorstackError && error.status === 404) return false;
@@ -59,38 +59,38 @@ export class Arrival {
   }
 
   /** Text is in no series, but a list of all time finds its way to it through the summaries. */
-  private async showsInLists({ readings }: SensorstackClient): Promise<boolean> {
+  private async showsInLists({ client }: Session): Promise<boolean> {
     const end = async (order: 'asc' | 'desc'): Promise<number> => {
-      const page = await readings.list(this.device, { from: new Date(EARLIEST), order, limit: 1 });
+      const page = await client.readings.list(this.device, { from: new Date(EARLIEST), order, limit: 1 });
       return Date.parse(page.readings[0]?.time ?? '');
     };
     return (await end('asc')) <= this.first && (await end('desc')) >= this.last;
   }
 
-  private async showsInSeries(client: SensorstackClient): Promise<boolean> {
+  private async showsInSeries(session: Session): Promise<boolean> {
     const range = { from: new Date(this.first), to: new Date(this.last + 1) };
-    const { buckets, warning } = await client.devices.series(this.device, { ...range, every: 'all' });
+    const { buckets, warning } = await session.client.devices.series(this.device, { ...range, every: 'all' });
     for (const [path, { count }] of this.totals.fields) {
       // A field past the device's limit never shows, and the series warns of that.
       const shown = buckets[0]?.fields[path]?.count ?? (warning ? Infinity : 0);
       if (shown < count - this.repeats) return false;
     }
     // Counts do not tell new values from those that they replaced, and a range's ends are read from the readings.
-    for (const time of this.ends) if (!(await this.dayAgrees(client, time))) return false;
+    for (const time of this.ends) if (!(await this.dayAgrees(session, time))) return false;
     return true;
   }
 
   /** Whether the series of the day that holds `time` is that of its readings. */
-  private async dayAgrees({ devices, readings }: SensorstackClient, time: number): Promise<boolean> {
+  private async dayAgrees({ client, now }: Session, time: number): Promise<boolean> {
     // What a live device sends from now on would make the two differ.
-    const to = Math.max(Math.min(time + 2 * DAY, Date.now()), time + 1);
+    const to = Math.max(Math.min(time + 2 * DAY, now()), time + 1);
     const around = { from: new Date(time - 2 * DAY), to: new Date(to) };
-    const { buckets, warning } = await devices.series(this.device, { ...around, every: '1d' });
+    const { buckets, warning } = await client.devices.series(this.device, { ...around, every: '1d' });
     const day = buckets.find(({ start, end }) => Date.parse(start) <= time && time < Date.parse(end));
     if (!day) return warning !== undefined;
     const totals = new Totals();
     const range = { from: day.start, to: new Date(Math.min(Date.parse(day.end), to)) };
-    for await (const { fields } of readings.all(this.device, range))
+    for await (const { fields } of client.readings.all(this.device, range))
       totals.add(new Map(Object.entries(fields)));
     return [...totals.fields].every(([path, { count, sum, size }]) => {
       const shown = day.fields[path];
@@ -102,19 +102,16 @@ export class Arrival {
 
 /** Returns false if some history did not show within half a minute. */
 export async function awaitSummaries(
-  { client, sleep }: Session,
+  session: Session,
   arrivals: readonly Arrival[],
   onWait: () => void,
 ): Promise<boolean> {
-  const deadline = Date.now() + PATIENCE_MS;
+  const { now, sleep } = session;
+  const deadline = now() + PATIENCE_MS;
   let waiting = arrivals;
-  for (let slept = 0; slept < PATIENCE_MS && Date.now() < deadline; slept += POLL_MS) {
+  while (now() < deadline) {
     onWait();
-    const shown = await mapConcurrently(
-      waiting,
-      8,
-      async (one) => Date.now() < deadline && one.shows(client),
-    );
+    const shown = await mapConcurrently(waiting, 8, async (one) => now() < deadline && one.shows(session));
     waiting = waiting.filter((_, index) => !shown[index]);
     if (waiting.length === 0) return true;
     await sleep(POLL_MS);

@@ -14,14 +14,17 @@ export function zoneName(zone: Zone): string {
 export class Clock {
   private readonly local: LocalTimes;
 
-  constructor(private readonly zone: Zone) {
+  constructor(
+    private readonly zone: Zone,
+    private readonly now: () => number,
+  ) {
     this.local = new LocalTimes(typeof zone === 'string' ? zone : 'UTC');
   }
 
   place(time: TimeInput): number {
     const instant = 'instant' in time ? time.instant : this.placeWall(time.wall);
     checkClockWasSet(instant);
-    if (instant <= Date.now() + MAX_AHEAD) return instant;
+    if (instant <= this.now() + MAX_AHEAD) return instant;
     throw new Refusal(`The reading is dated ${formatTime(instant)}, more than 24 hours ahead.`);
   }
 

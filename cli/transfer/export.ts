@@ -86,7 +86,7 @@ export async function exportReadings(session: Session, options: ExportOptions): 
   const device = checkDevice(options.device);
   if (format === 'jsonl' && timeZone !== undefined)
     throw new UserError('--time-zone is for CSV. JSON Lines are in UTC.');
-  const progress = new Progress('Exporting', session.stderr);
+  const progress = new Progress('Exporting', session.stderr, session.now);
   let count = 0;
 
   async function* pages(): AsyncGenerator<Page, void> {

@@ -37,7 +37,7 @@ async function greet(
 }
 
 async function prepare(session: Session, input: Input, path: string, options: ImportOptions): Promise<Job> {
-  const reading = new Progress('Reading', session.stderr);
+  const reading = new Progress('Reading', session.stderr, session.now);
   try {
     const isDryRun = options.dryRun ?? false;
     const { bound, isOffline } = await greet(session, isDryRun, reading);
@@ -67,7 +67,7 @@ async function prepare(session: Session, input: Input, path: string, options: Im
       targets: await resolveTargets(session, source, inventory, { ...options, isOffline }),
       device,
       isDryRun,
-      progress: new Progress(isDryRun ? 'Checking' : 'Importing', session.stderr),
+      progress: new Progress(isDryRun ? 'Checking' : 'Importing', session.stderr, session.now),
       tally: new Tally(),
       repeats: new Repeats(inventory.rows),
     };

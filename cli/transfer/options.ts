@@ -17,5 +17,12 @@ export function sessionOf(options: TransferOptions): Session {
   // A transfer holds little, but V8 would let a long one pile up four times as much garbage before collecting it.
   setFlagsFromString('--heap-growing-percent=30');
   const { stdout, stderr } = process;
-  return { client: clientOf(options), stdout, stderr, sleep: setTimeout, retries: options.retries };
+  return {
+    client: clientOf(options),
+    stdout,
+    stderr,
+    now: Date.now,
+    sleep: setTimeout,
+    retries: options.retries,
+  };
 }

@@ -7,6 +7,7 @@ export interface Session {
   readonly client: SensorstackClient;
   readonly stdout: NodeJS.WritableStream & Pick<Terminal, 'isTTY'>;
   readonly stderr: Terminal;
+  readonly now: () => number;
   readonly sleep: (milliseconds: number) => Promise<unknown>;
   /** How often a failed request is tried again. */
   readonly retries: number;

@@ -95,7 +95,7 @@ export async function resolveTargets(
       return {
         device,
         index,
-        clock: new Clock(zone),
+        clock: new Clock(zone, session.now),
         zone: described,
         plan,
         arrival: settings === 'hidden' ? undefined : new Arrival(device),

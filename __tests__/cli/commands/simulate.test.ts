@@ -9,9 +9,13 @@ let service: TestService;
 let url: string;
 
 beforeEach(async () => {
-  service = await startService({ now: new Date().toISOString() });
+  service = await startService();
+  jest.spyOn(Date, 'now').mockImplementation(service.clock.now);
+  // With the load's clock stopped, a slow machine cannot end a run before its last request.
+  jest.spyOn(performance, 'now').mockReturnValue(0);
   url = await listenOn(service);
 });
+afterEach(() => jest.restoreAllMocks());
 
 /** Runs `sensorstack simulate` in this process: by default, 20 requests of two thermostats and two stations. */
 async function simulate(...args: string[]) {
@@ -102,6 +106,18 @@ test('Ctrl-C ends the load, and what was sent is still checked and tidied away',
   const report = JSON.parse((await simulate('--seconds', '3600', '--json')).output);
   expect([report.sent >= 3, report.readBack.intact]).toEqual([true, report.sent]);
   expect(await deviceIds()).toEqual([]);
+});
+
+test('a run ends on time, however far behind the service is', async () => {
+  onWrite((count, input, store) => {
+    jest.spyOn(performance, 'now').mockReturnValue(400 * count);
+    return store(input);
+  });
+  expect(JSON.parse((await simulate('--connections', '1', '--json')).output)).toMatchObject({
+    seconds: 1.2,
+    sent: 3,
+    latencyMs: { p50: 400, max: 400 },
+  });
 });
 
 test('too large a load, no device, and too weak a token are refused by name', async () => {
