@@ -16,8 +16,9 @@ const EXPECTED_ERRORS = [UserError, Refusal, StorageError, NewerFormatError, Sen
 export async function main(argv: readonly string[]): Promise<void> {
   // A reader such as `head` may stop early.
   process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-    if (error.code !== 'EPIPE') throw error;
-    process.exit();
+    if (error.code === 'EPIPE') process.exit();
+    console.error(`error: Cannot write the output (${error.message}).`);
+    process.exit(1);
   });
   const program = new Command('sensorstack').description('A sensor-data service').version(version);
   for (const add of [

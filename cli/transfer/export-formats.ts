@@ -5,7 +5,7 @@ import { unitOf } from '../../lambdas/protocols/csv-read-headings';
 import { LineSplitter } from '../../lambdas/protocols/csv-read-rows';
 import { csvLines } from '../../lambdas/protocols/csv-write';
 import { decode } from './decode';
-import { bytesOf, scratchFile } from './scratch';
+import { appendScratch, bytesOf, scratchFile } from './scratch';
 
 /** Readings as the API lists them. */
 export interface Page {
@@ -57,7 +57,7 @@ export async function* csv(
     };
     const units = new Map<string, Value>();
     for await (const page of pages) {
-      await file.appendFile(page.records.map(rowOf).join(''));
+      await appendScratch(file, page.records.map(rowOf).join(''));
       for (const [name, unit] of Object.entries(page.units ?? {})) units.set(name, unit);
     }
 

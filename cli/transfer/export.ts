@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { open, rename, rm, stat } from 'node:fs/promises';
+import { open, realpath, rename, rm, stat } from 'node:fs/promises';
 import { path } from '../../client/transport';
 import { messageOf, quote, Refusal } from '../../lambdas/model/errors';
 import { splitFieldList } from '../../lambdas/model/fields';
@@ -65,16 +65,21 @@ async function writeOut(
 
 /** An export that fails leaves an earlier one of the same name as it was. */
 async function writeFile(name: string, texts: AsyncIterable<string>): Promise<void> {
-  // A device or a pipe cannot be replaced.
-  const isSpecial = (await stat(name).catch(() => undefined))?.isFile() === false;
-  const partial = isSpecial ? name : `${name}.partial`;
-  const file = await open(partial, 'w').catch((error) => {
+  const cannotWrite = (error: unknown): never => {
     throw new UserError(`Cannot write ${quote(name, 200)} (${messageOf(error)}).`);
-  });
+  };
+  // A link stays a link.
+  const target = await realpath(name).catch(() => name);
+  const earlier = await stat(target).catch(() => undefined);
+  // A device or a pipe cannot be replaced.
+  const isSpecial = earlier?.isFile() === false;
+  const partial = isSpecial ? name : `${target}.partial`;
+  // A private file stays private.
+  const file = await open(partial, 'w', earlier?.mode).catch(cannotWrite);
   try {
-    for await (const text of texts) await file.appendFile(text);
+    for await (const text of texts) await file.appendFile(text).catch(cannotWrite);
     await file.close();
-    if (!isSpecial) await rename(partial, name);
+    if (!isSpecial) await rename(partial, target).catch(cannotWrite);
   } finally {
     await file.close();
     if (!isSpecial) await rm(partial, { force: true });

@@ -28,8 +28,11 @@ export interface WantedField extends SourceField {
 }
 
 function fieldNamed(fields: readonly SourceField[], text: string): string | undefined {
-  const names = fields.map(({ name }) => name);
-  return [...names, ...names][indexOfHeading([...fields.map(({ heading }) => heading), ...names], text)];
+  const index = indexOfHeading(
+    [...fields.map(({ heading }) => heading), ...fields.map(({ name }) => name)],
+    text,
+  );
+  return index < 0 ? undefined : fields[index % fields.length]?.name;
 }
 
 function noSuchField(flag: string, text: string, fields: readonly SourceField[]): never {

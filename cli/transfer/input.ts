@@ -4,7 +4,7 @@ import { createGunzip } from 'node:zlib';
 import { messageOf, quote } from '../../lambdas/model/errors';
 import { UserError } from '../errors';
 import { decode } from './decode';
-import { bytesOf, scratchFile } from './scratch';
+import { appendScratch, bytesOf, scratchFile } from './scratch';
 
 const NOT_TEXT: readonly [signature: string, advice: string][] = [
   ['PK\x03\x04', 'is a workbook or a zip archive. Save the sheet as CSV, or unpack the archive'],
@@ -22,7 +22,7 @@ const REASONS: Readonly<Record<string, string>> = {
 
 async function copyOf(bytes: AsyncIterable<Buffer>): Promise<FileHandle> {
   const copy = await scratchFile();
-  for await (const piece of bytes) await copy.appendFile(piece);
+  for await (const piece of bytes) await appendScratch(copy, piece);
   return copy;
 }
 
@@ -52,6 +52,7 @@ export class Input {
   /** `-` is standard input. */
   static async open(path: string): Promise<Input> {
     const file = await openPlain(path).catch((error: NodeJS.ErrnoException) => {
+      if (error instanceof UserError) throw error;
       throw new UserError(
         `Cannot read ${quote(path, 200)}: ${REASONS[error.code ?? ''] ?? messageOf(error)}.`,
       );

@@ -1,5 +1,5 @@
 import type { FileHandle } from 'node:fs/promises';
-import { scratchFile } from './scratch';
+import { appendScratch, scratchFile } from './scratch';
 
 export interface Repeat {
   readonly line: number;
@@ -58,7 +58,8 @@ export class Repeats {
       return bytes;
     });
     this.held = 0;
-    await (this.file ??= await scratchFile()).appendFile(Buffer.concat(pieces));
+    this.file ??= await scratchFile();
+    await appendScratch(this.file, Buffer.concat(pieces));
   }
 
   async count(): Promise<Repetition> {

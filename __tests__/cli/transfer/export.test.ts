@@ -1,4 +1,5 @@
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, readlinkSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
+import { open } from 'node:fs/promises';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
@@ -133,5 +134,29 @@ describe('CSV', () => {
     expect([readdirSync(folder), readFileSync(output, 'utf8')]).toEqual([['backup.csv'], 'earlier']);
     await transfers.export({ device: 'room', output });
     expect(readFileSync(output, 'utf8')).toMatch(/^time,/);
+  });
+
+  test('to a link replaces the file behind it, which stays private', async () => {
+    const [file, output] = [join(tempFolder(), 'backup.csv'), join(tempFolder(), 'latest.csv')];
+    writeFileSync(file, 'earlier', { mode: 0o600 });
+    symlinkSync(file, output);
+    await transfers.export({ device: 'room', fields: 't', to: '2020-01-01', output });
+    expect(readFileSync(file, 'utf8')).toBe('time,t\n2019-07-01T00:00:00.000Z,-3.5\n');
+    expect([readlinkSync(output), statSync(file).mode & 0o777]).toEqual([file, 0o600]);
+  });
+
+  test.each([
+    ['jsonl', /^Cannot write ".*backup" \(ENOSPC\)/],
+    ['csv', /^Cannot write a temporary file in .*\(ENOSPC\).*TMPDIR/],
+  ] as const)('a disk that fills up under %s is named', async (format, message) => {
+    const folder = tempFolder();
+    const handle = await open(__filename);
+    await handle.close();
+    const full = jest
+      .spyOn(Object.getPrototypeOf(handle), 'appendFile')
+      .mockRejectedValue(new Error('ENOSPC'));
+    const exported = transfers.export({ device: 'room', format, output: join(folder, 'backup') });
+    await expect(exported.finally(() => full.mockRestore())).rejects.toThrow(message);
+    expect(readdirSync(folder)).toEqual([]);
   });
 });
