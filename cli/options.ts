@@ -24,7 +24,8 @@ export function timeZone(text: string): string {
 }
 
 export function httpUrl(text: string): string {
-  if (/^https?:\/\//i.test(text) && URL.canParse(text)) return text;
+  // A dashboard's link is the service's URL with more after it, which would swallow every path.
+  if (/^https?:\/\//i.test(text) && URL.canParse(text)) return text.replace(/[?#].*/s, '');
   throw new InvalidArgumentError(`Use a URL such as http://127.0.0.1:${DEFAULT_PORT}.`);
 }
 

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import type { Device } from '../../client/devices';
+import { type Device, SensorstackError } from '../../client';
 import { SETUP_PROTOCOLS, type SetupProtocol, setupToken } from '../../lambdas/model/device-setup';
 import { quote } from '../../lambdas/model/errors';
 import { FIELD_KINDS, type FieldKind } from '../../lambdas/model/field-info';
@@ -121,8 +121,17 @@ async function remove(id: string, options: ServiceOptions & { yes?: boolean }): 
     if (!process.stdin.isTTY) throw new UserError(`This deletes ${what} for good. Add --yes to go ahead.`);
     if (!(await confirm(`Delete ${what} for good?`))) throw new UserError('Nothing was deleted.');
   }
+  const isUnknown = await client.devices.get(id).then(
+    () => false,
+    (error: unknown) => error instanceof SensorstackError && error.status === 404,
+  );
+  // An id that is not listed may still have status entries, or readings that the stream has yet to report.
   await client.devices.delete(id);
-  console.log(`Deleted ${what}. Its tokens still work: see sensorstack token list.`);
+  console.log(
+    isUnknown
+      ? `No device ${quote(id, 128)} was listed, so check the id. Anything that was stored under it is deleted.`
+      : `Deleted ${what}. Its tokens still work: see sensorstack token list.`,
+  );
 }
 
 export function addDevice(program: Command): void {

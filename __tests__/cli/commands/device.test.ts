@@ -15,12 +15,14 @@ beforeAll(async () => {
 });
 
 /** Runs `sensorstack device …` in this process, and returns what it printed. */
-async function device(...args: string[]) {
+async function device(command: string, ...args: string[]) {
   const log = jest.spyOn(console, 'log').mockImplementation(() => undefined);
   try {
     const program = new Command().exitOverride();
     addDevice(program);
-    await program.parseAsync(['device', ...args, '--url', url, '--token', service.owner], { from: 'user' });
+    await program.parseAsync(['device', command, '--url', url, '--token', service.owner, ...args], {
+      from: 'user',
+    });
     return log.mock.calls.map(([line]) => line).join('\n');
   } finally {
     log.mockRestore();
@@ -118,6 +120,15 @@ test('without a terminal, delete needs --yes', async () => {
   await expect(device('delete', 'old')).rejects.toThrow('--yes');
   process.stdin.isTTY = isTTY;
   expect(await fieldsOf('old')).toHaveLength(1);
-  await device('delete', 'old', '--yes');
+  expect(await device('delete', 'old', '--yes')).toMatch(/^Deleted "old"/);
   expect(await fieldsOf('old')).toEqual([]);
+});
+
+test('a mistyped id does not pass for a deleted device', async () => {
+  expect(await device('delete', 'odl', '--yes')).toMatch(/^No device "odl" was listed/);
+});
+
+test.each(['/#token=abc', '/?device=roof'])("the dashboard's link %s serves as --url", async (rest) => {
+  await device('add', 'porch', '--url', url + rest);
+  expect((await service.get('/v1/devices/porch')).id).toBe('porch');
 });
