@@ -1,6 +1,4 @@
-import { printTable } from './table';
-
-type Cells = Parameters<typeof printTable>[1][number];
+import { type Cell, printTable } from './table';
 
 export interface ListOptions {
   readonly json?: boolean;
@@ -12,9 +10,9 @@ export async function printList<T>(
   items: AsyncIterable<T>,
   { json, limit = Infinity }: ListOptions,
   header: readonly string[],
-  cellsOf: (item: T) => Cells,
+  cellsOf: (item: T) => Cell[],
 ): Promise<void> {
-  const rows: Cells[] = [];
+  const rows: Cell[][] = [];
   let count = 0;
   for await (const item of items) {
     if (++count > limit) break;

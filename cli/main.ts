@@ -2,14 +2,40 @@ import { Command } from 'commander';
 import { SensorstackError } from '../client';
 import { NewerFormatError, Refusal, StorageError } from '../lambdas/model/errors';
 import { version } from '../package.json';
-import { alertingCommands } from './commands/alerting';
+import { addAlert } from './commands/alert';
+import { addChannel } from './commands/channel';
+import { addCost } from './commands/cost';
 import { addDevice } from './commands/device';
-import { operationCommands } from './commands/operations';
+import { addExport } from './commands/export';
+import { addImport } from './commands/import';
+import { addRebuild } from './commands/rebuild';
+import { addReplay } from './commands/replay';
+import { addRestore } from './commands/restore';
+import { addRetention } from './commands/retention';
+import { addRule } from './commands/rule';
 import { addServe } from './commands/serve';
 import { addSimulate } from './commands/simulate';
+import { addStatus } from './commands/status';
 import { addToken } from './commands/token';
-import { transferCommands } from './commands/transfer';
 import { UserError } from './errors';
+
+const COMMANDS = [
+  addServe,
+  addToken,
+  addDevice,
+  addImport,
+  addExport,
+  addRule,
+  addChannel,
+  addAlert,
+  addStatus,
+  addRebuild,
+  addRetention,
+  addRestore,
+  addReplay,
+  addCost,
+  addSimulate,
+];
 
 const EXPECTED_ERRORS = [UserError, Refusal, StorageError, NewerFormatError, SensorstackError];
 
@@ -21,16 +47,7 @@ export async function main(argv: readonly string[]): Promise<void> {
     process.exit(1);
   });
   const program = new Command('sensorstack').description('A sensor-data service').version(version);
-  for (const add of [
-    addServe,
-    addToken,
-    addDevice,
-    ...transferCommands,
-    ...alertingCommands,
-    ...operationCommands,
-    addSimulate,
-  ])
-    add(program);
+  for (const add of COMMANDS) add(program);
   try {
     await program.parseAsync(argv);
   } catch (error) {

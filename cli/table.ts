@@ -1,4 +1,4 @@
-type Cell = string | number | null | undefined;
+export type Cell = string | number | null | undefined;
 
 /** Prints aligned columns. Control characters in users' text would otherwise reach the terminal. */
 export function printTable(header: readonly string[], rows: readonly (readonly Cell[])[]): void {

@@ -8,7 +8,7 @@ import type { UnitSystem } from '../../lambdas/model/units';
 import { toJson } from '../../lambdas/model/values';
 import { confirm } from '../confirm';
 import { UserError } from '../errors';
-import { printWarning } from '../listing';
+import { printList, printWarning } from '../listing';
 import { clientOf, type ServiceOptions, timeZone, withServiceOptions } from '../options';
 import { printTable } from '../table';
 import { setupText } from './device-setup';
@@ -52,12 +52,15 @@ async function add(id: string, options: SettingOptions & { protocol: SetupProtoc
   }
 }
 
-async function list(options: ServiceOptions & { prefix?: string }): Promise<void> {
-  const rows = [];
-  for await (const device of clientOf(options).devices.all({ prefix: options.prefix })) {
-    rows.push([device.id, device.name, device.timeZone, device.lastSeen, Object.keys(device.latest).length]);
-  }
-  printTable(['ID', 'NAME', 'TIME ZONE', 'LAST SEEN', 'FIELDS'], rows);
+function list(options: ServiceOptions & { prefix?: string }): Promise<void> {
+  const devices = clientOf(options).devices.all({ prefix: options.prefix });
+  return printList(devices, {}, ['ID', 'NAME', 'TIME ZONE', 'LAST SEEN', 'FIELDS'], (device) => [
+    device.id,
+    device.name,
+    device.timeZone,
+    device.lastSeen,
+    Object.keys(device.latest).length,
+  ]);
 }
 
 function printDevice(

@@ -17,10 +17,13 @@ async function rebuildTables(context: Context, { restart }: RebuildOptions): Pro
       onResume: ({ startedAt }) =>
         console.error(`Going on with the rebuild of ${formatTime(startedAt)}. --restart begins anew.`),
       onProgress(phase, done, soFar) {
-        if (shown?.phase !== phase) shown = { phase, bar: new Progress(`Checking ${phase}`) };
+        if (shown?.phase !== phase) {
+          shown?.bar.clear();
+          shown = { phase, bar: new Progress(`Checking ${phase}`) };
+        }
         shown.bar.update(done, `${counted(soFar.hours, 'hour')}, ${counted(soFar.readings, 'reading')}`);
       },
-    }).finally(() => process.stderr.isTTY && process.stderr.write('\r\x1b[K'));
+    }).finally(() => shown?.bar.clear());
     console.log(`Checked ${counted(readings, 'reading')}, and recomputed ${counted(hours, 'hour')}.`);
     if (unreported > 0) console.log(`Of those, ${counted(unreported, 'hour')} had readings and no summary.`);
   } catch (error) {

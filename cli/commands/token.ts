@@ -3,6 +3,8 @@ import { DEFAULT_TENANT, type Scope, SCOPES } from '../../lambdas/model/access';
 import { checkName } from '../../lambdas/model/names';
 import { tryParseDuration } from '../../lambdas/model/range';
 import { formatTime, parseTime, toInstant } from '../../lambdas/model/time';
+import { UserError } from '../errors';
+import { printList } from '../listing';
 import {
   clientOf,
   type ServiceOptions,
@@ -10,8 +12,6 @@ import {
   withServiceOptions,
   withTableOptions,
 } from '../options';
-import { UserError } from '../errors';
-import { printTable } from '../table';
 
 interface CreateOptions extends ServiceOptions, TableOptions {
   readonly scope?: Scope;
@@ -57,6 +57,17 @@ async function create(options: CreateOptions): Promise<{ id: string; scope: Scop
   });
 }
 
+function list(options: ServiceOptions): Promise<void> {
+  const header = ['ID', 'SCOPE', 'DEVICE', 'NAME', 'EXPIRES'];
+  return printList(clientOf(options).tokens.all(), {}, header, (token) => [
+    token.id,
+    token.scope,
+    token.device,
+    token.name,
+    token.expiresAt,
+  ]);
+}
+
 export function addToken(program: Command): void {
   const token = program.command('token').description('create, list and revoke tokens');
 
@@ -77,15 +88,7 @@ export function addToken(program: Command): void {
       console.log(created.token);
     });
 
-  withServiceOptions(token.command('list'))
-    .description("list your tenant's tokens")
-    .action(async (options: ServiceOptions) => {
-      const rows = [];
-      for await (const { id, scope, device, name, expiresAt } of clientOf(options).tokens.all()) {
-        rows.push([id, scope, device, name, expiresAt]);
-      }
-      printTable(['ID', 'SCOPE', 'DEVICE', 'NAME', 'EXPIRES'], rows);
-    });
+  withServiceOptions(token.command('list')).description("list your tenant's tokens").action(list);
 
   withServiceOptions(token.command('revoke <id>'))
     .description('revoke a token; it stops working within a minute')

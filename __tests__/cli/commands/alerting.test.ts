@@ -1,5 +1,8 @@
 import { Command } from 'commander';
-import { alertingCommands } from '../../../cli/commands/alerting';
+import { addAlert } from '../../../cli/commands/alert';
+import { addChannel } from '../../../cli/commands/channel';
+import { addRule } from '../../../cli/commands/rule';
+import { addStatus } from '../../../cli/commands/status';
 import { eventually, OWNER, startServer } from '../../support/cli';
 import { startReceiver } from '../../support/receiver';
 
@@ -17,7 +20,7 @@ async function sensorstack(line: string, ...more: string[]) {
   );
   try {
     const program = new Command().exitOverride().configureOutput({ writeErr: () => undefined });
-    for (const add of alertingCommands) add(program);
+    for (const add of [addRule, addChannel, addAlert, addStatus]) add(program);
     await program.parseAsync([...line.split(' '), ...more, '--url', server.url, '--token', OWNER], {
       from: 'user',
     });
