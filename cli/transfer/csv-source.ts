@@ -45,6 +45,11 @@ function strayText({ column, isNumeric, firstText, texts, marks }: CellReader): 
 
 export async function csvSource(input: Input, head: string, options: SourceOptions): Promise<Source> {
   const layout = findLayout(head, options);
+  if (options.columns && layout.header.line > 0) {
+    throw new Refusal(
+      `Line ${layout.header.line} is a header, and --columns is for a file with none. Leave it out, and use --rename for other names.`,
+    );
+  }
   const deviceColumn = deviceColumnOf(layout, options.deviceColumn);
   const table = new Table(layout, { ...options, deviceColumn, isFile: true });
   const others = { count: 0, line: 0 };

@@ -241,6 +241,9 @@ describe('a file that cannot be read one way says why', () => {
     ['', /nothing in it/],
   ])('%j', (file, message) => expect(readFile(file)).rejects.toThrow(message));
 
+  test('--columns is never passed over for a header of its own', () =>
+    expect(readFile('time,v\n2024-03-05,1', { columns: ['a', 'b'] })).rejects.toThrow(/Line 1.*--rename/));
+
   test.each<[string, object, number]>([
     ['time;v\n2024-03-05;1.234', { decimal: 'comma' }, 1234],
     ['time,v\n24/03/05,1', { dateOrder: 'ymd' }, 1],
