@@ -10,7 +10,7 @@ export interface Engine {
   close(): Promise<void>;
 }
 
-// The least that LevelDB allows for its files, which maps 64 MB of them at most. By default it maps 2 GB.
+// The fewest and smallest files that LevelDB allows: it then maps 64, of 1 to 2 MB. By default it maps 990.
 const SIZES: LevelSizes = { writeBufferSize: 2 * MB, cacheSize: 2 * MB, maxFileSize: MB, maxOpenFiles: 74 };
 
 /** dynalite never closes a query's iterator, and each open one pins a snapshot of the database. */
