@@ -13,7 +13,7 @@ export interface Autoscaling {
 /** A fixed number of units, or a range that autoscaling moves within. */
 export type Units = number | Autoscaling;
 
-/** Request units a second. DynamoDB keeps a cap that is only left out, so lift one with `unlimited`. */
+/** Request units a second. DynamoDB keeps its caps when both are only left out, so lift one with `unlimited`. */
 export type Cap = number | 'unlimited';
 
 export interface OnDemandCaps {

@@ -46,7 +46,7 @@ export class Throughput extends Module {
     const { capacity } = this.props;
     const prop = index ? `capacity.indexes.${index}` : 'capacity';
     if (capacity.mode === 'on-demand') {
-      return this.caps(prop, { ...capacity, ...(index ? capacity.indexes?.[index] : {}) });
+      return this.caps(prop, { ...capacity, ...(index ? capacity.indexes?.[index] : {}) }, index);
     }
     const { read, write } = { ...capacity, ...(index ? capacity.indexes?.[index] : {}) };
     return {
@@ -55,19 +55,24 @@ export class Throughput extends Module {
     };
   }
 
-  private caps(prop: string, { maxRead, maxWrite }: OnDemandCaps): Record<string, unknown> {
+  private caps(prop: string, { maxRead, maxWrite }: OnDemandCaps, index?: string): Record<string, unknown> {
     if (maxRead === undefined && maxWrite === undefined) return {};
-    const units = (name: string, cap: Cap = 'unlimited'): number => {
-      if (cap === 'unlimited') return -1;
+    const isCapped = (side: Side): string =>
+      `try(${this.liveValue(`on_demand_throughput[0].max_${side}_request_units`, index)} > 0, false)`;
+    const units = (name: string, side: Side, cap: Cap = 'unlimited'): number | string => {
+      // -1 lifts a cap, but DynamoDB refuses it in a new table. The provider leaves a 0 out of its call.
+      if (cap === 'unlimited') return `\${${isCapped(side)} ? -1 : 0}`;
       this.checkInteger(`${prop}.${name}`, cap, 1);
       return cap;
     };
-    return {
-      on_demand_throughput: {
-        max_read_request_units: units('maxRead', maxRead),
-        max_write_request_units: units('maxWrite', maxWrite),
-      },
+    const content = {
+      max_read_request_units: units('maxRead', 'read', maxRead),
+      max_write_request_units: units('maxWrite', 'write', maxWrite),
     };
+    if (typeof maxRead === 'number' || typeof maxWrite === 'number') return { on_demand_throughput: content };
+    // Once both are lifted DynamoDB reports no such block, and one that stayed would be in every plan.
+    const for_each = `\${${isCapped('read')} || ${isCapped('write')} ? [1] : []}`;
+    return { dynamic: { on_demand_throughput: { for_each, content } } };
   }
 
   private units(prop: string, units: Units, side: Side, index?: string): number | string {
@@ -78,14 +83,18 @@ export class Throughput extends Module {
     this.autoscale(prop, units, side, index);
     // The table is asked for the units that it has now, so autoscaling's moves are no drift.
     // `ignore_changes` would also hide new indexes, and leave a switch from on-demand without units.
-    const table = `data.aws_dynamodb_table.${this.liveTable().friendlyUniqueId}[0]`;
-    const current = index
-      ? `[for index in ${table}.global_secondary_index : index.${side}_capacity if index.name == "${index}"][0]`
-      : `${table}.${side}_capacity`;
+    const current = this.liveValue(`${side}_capacity`, index);
     return `\${max(${units.min}, min(${units.max}, try(coalesce(${current}, 0), 0)))}`;
   }
 
-  /** The table as it is before the plan. It has no instance until the table exists. */
+  /** An expression for what the table or index has before the plan. It fails if there is none yet, so `try` it. */
+  private liveValue(attribute: string, index?: string): string {
+    const table = `data.aws_dynamodb_table.${this.liveTable().friendlyUniqueId}[0]`;
+    return index
+      ? `[for index in ${table}.global_secondary_index : index.${attribute} if index.name == "${index}"][0]`
+      : `${table}.${attribute}`;
+  }
+
   private liveTable(): DataAwsDynamodbTable {
     if (this.live) return this.live;
     const name = this.props.tableName;

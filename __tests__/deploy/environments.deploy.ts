@@ -223,7 +223,7 @@ test('a reading past a threshold reaches a subscriber of the alert topic, and th
 
   // Nothing else calls sweep here, so derive has to.
   await invoke('derive', { Records: await streamRecords() });
-  await eventually(() => messages.length > 0);
+  await eventually(() => messages.length > 0, 300);
   subscriber.close();
   expect(messages).toEqual([expect.stringMatching(/cellar.*-3\.5/)]);
   expect((await request('api', 'GET', '/v1/devices/cellar/status')).text).toContain('"state":"WARNING"');

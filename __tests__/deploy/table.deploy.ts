@@ -114,3 +114,53 @@ test('from autoscaled to fixed, the units are those that were asked for', async 
 test('and back to on-demand', async () => {
   expect((await change({})).BillingModeSummary!.BillingMode).toBe('PAY_PER_REQUEST');
 });
+
+const apply = () => sandbox.run(folder, 'terraform', 'apply', '-auto-approve');
+const forget = () => sandbox.run(folder, 'terraform', 'state', 'rm', TABLE);
+
+test("a restored table is adopted with a stream and units, after the runbook's two updates", async () => {
+  const restored = { TableName: 'restored' };
+  await dynamodb.restoreTableToPointInTime({
+    SourceTableName: TableName,
+    TargetTableName: restored.TableName,
+    UseLatestRestorableTime: true,
+  });
+  await dynamodb.updateTable({ ...restored, BillingMode: 'PAY_PER_REQUEST' });
+  await forget();
+  synth({ name: restored.TableName, adopt: true, stream: 'NEW_AND_OLD_IMAGES', capacity: autoscaled });
+  await expect(apply()).rejects.toThrow('must be the only operation');
+
+  await dynamodb.updateTable({ ...restored, DeletionProtectionEnabled: true });
+  await dynamodb.updateTable({
+    ...restored,
+    StreamSpecification: { StreamEnabled: true, StreamViewType: 'NEW_AND_OLD_IMAGES' },
+  });
+  await apply();
+  expect((await dynamodb.describeTable(restored)).Table).toMatchObject(units(5, 3));
+  expect((await dynamodb.scan(restored)).Items).toEqual([ITEM]);
+});
+
+describe('caps', () => {
+  /** Those of the table and of each index, once they are applied and leave no drift. */
+  async function capsAfter(caps: object) {
+    const globalIndexes = [byOwner, { name: 'by-time', partitionKey: at }];
+    synth({ name: 'capped', globalIndexes, capacity: { mode: 'on-demand', ...caps } });
+    await apply();
+    expect(await sandbox.plan(folder)).toEqual({});
+    const table = (await dynamodb.describeTable({ TableName: 'capped' })).Table!;
+    const indexes = table.GlobalSecondaryIndexes!.map((one) => [one.IndexName, one.OnDemandThroughput]);
+    return { table: table.OnDemandThroughput, ...Object.fromEntries(indexes) };
+  }
+
+  test('a new table can cap only its writes, and exempt an index', async () => {
+    await forget();
+    expect(await capsAfter({ maxWrite: 500, indexes: { 'by-time': { maxWrite: 'unlimited' } } })).toEqual({
+      table: { MaxWriteRequestUnits: 500 },
+      'by-owner': { MaxWriteRequestUnits: 500 },
+    });
+  });
+
+  test('"unlimited" lifts them', async () => {
+    expect(await capsAfter({ maxWrite: 'unlimited' })).toEqual({});
+  });
+});

@@ -88,7 +88,11 @@ test('an index has the caps of its table, but for those that it sets itself', ()
     globalIndexes: [byOwner],
     capacity: { mode: 'on-demand', maxWrite: 100, indexes: { 'by-owner': { maxRead: 5 } } },
   });
-  expect(table.on_demand_throughput).toEqual({ max_read_request_units: -1, max_write_request_units: 100 });
+  expect(table.on_demand_throughput).toEqual({
+    // Lifted only if the table has it. The deploy test runs this.
+    max_read_request_units: expect.stringMatching(/max_read_request_units > 0, false\) \? -1 : 0\}$/),
+    max_write_request_units: 100,
+  });
   expect(table.global_secondary_index[0].on_demand_throughput).toEqual({
     max_read_request_units: 5,
     max_write_request_units: 100,

@@ -1,4 +1,4 @@
-"""moto 5.1.22 on loopback, with the gaps closed that the AWS provider runs into. Prints the port that it took."""
+"""moto 5.1.22 on loopback, with the gaps closed that a deploy runs into. Prints the port that it took."""
 
 import io
 import json
@@ -6,6 +6,7 @@ import logging
 import os
 import subprocess
 import tempfile
+import threading
 import zipfile
 from datetime import datetime, timezone
 
@@ -14,7 +15,8 @@ import cbor2
 from moto.applicationautoscaling.responses import ApplicationAutoScalingResponse
 from moto.awslambda.models import LambdaBackend, LambdaFunction
 from moto.core.authorization import ActionAuthenticatorMixin
-from moto.dynamodb.models import DynamoDBBackend
+from moto.dynamodb.exceptions import MockValidationException
+from moto.dynamodb.models import DynamoDBBackend, Table
 from moto.dynamodb.responses import DynamoHandler
 from moto.iam.access_control import IAMPolicyStatement, IAMRequest, PermissionResult
 from moto.moto_server.werkzeug_app import DomainDispatcherApplication, create_backend_app
@@ -83,6 +85,82 @@ def keep_changed_encryption():
         return update(self)
 
     DynamoHandler.update_table = update_with_encryption
+
+
+def keep_caps():
+    """As in DynamoDB, an update changes only the caps that it names. -1 lifts one, and cannot create anything."""
+    create, update, describe = DynamoHandler.create_table, DynamoHandler.update_table, Table.describe
+    caps = {}
+
+    def note(table, parts, are_new):
+        for part in parts:
+            asked, key = part.get("OnDemandThroughput", {}), (table, part.get("IndexName"))
+            if are_new and -1 in asked.values():
+                raise MockValidationException("OnDemandThroughput is outside of valid range")
+            merged = asked if are_new else {**caps.get(key, {}), **asked}
+            caps[key] = {side: units for side, units in merged.items() if units != -1}
+
+    def create_with_caps(self):
+        note(self.body["TableName"], [self.body, *self.body.get("GlobalSecondaryIndexes", [])], True)
+        return create(self)
+
+    def update_with_caps(self):
+        table, indexes = self.body["TableName"], self.body.get("GlobalSecondaryIndexUpdates", [])
+        note(table, [index["Create"] for index in indexes if "Create" in index], True)
+        note(table, [self.body, *(index["Update"] for index in indexes if "Update" in index)], False)
+        return update(self)
+
+    def describe_with_caps(self, base_key="TableDescription"):
+        reply = describe(self, base_key)
+        for part in [reply[base_key], *reply[base_key]["GlobalSecondaryIndexes"]]:
+            if self.billing_mode == "PAY_PER_REQUEST" and (own := caps.get((self.name, part.get("IndexName")))):
+                part["OnDemandThroughput"] = own
+        return reply
+
+    DynamoHandler.create_table, DynamoHandler.update_table = create_with_caps, update_with_caps
+    Table.describe = describe_with_caps
+
+
+def drop_units_on_demand():
+    """DynamoDB reports no units for an on-demand table, where moto keeps those that it last had."""
+    describe = Table.describe
+
+    def describe_without_units(self, base_key="TableDescription"):
+        reply = describe(self, base_key)
+        if self.billing_mode == "PAY_PER_REQUEST":
+            for part in [reply[base_key], *reply[base_key]["GlobalSecondaryIndexes"]]:
+                part["ProvisionedThroughput"] = {"ReadCapacityUnits": 0, "WriteCapacityUnits": 0}
+        return reply
+
+    Table.describe = describe_without_units
+
+
+def refuse_mixed_updates():
+    """The provider puts several changes of a table into one call, and DynamoDB refuses most such mixes."""
+    update = DynamoHandler.update_table
+
+    def update_one_thing(self):
+        changes = set(self.body) - {"TableName", "AttributeDefinitions"}
+        if not changes:
+            raise MockValidationException("At least one change is required")
+        if "DeletionProtectionEnabled" in changes and len(changes) > 1:
+            raise MockValidationException("DeletionProtection modification must be the only operation in the request")
+        if {"StreamSpecification", "ProvisionedThroughput"} <= changes:
+            raise MockValidationException("You cannot modify stream status while updating table IOPS")
+        return update(self)
+
+    DynamoHandler.update_table = update_one_thing
+
+
+def make_dynamodb_atomic():
+    """moto checks a condition and then writes, so two sweeps at once could both claim one notification."""
+    call, lock = DynamoHandler.call_action, threading.Lock()
+
+    def call_alone(self):
+        with lock:
+            return call(self)
+
+    DynamoHandler.call_action = call_alone
 
 
 def keep_logging_config():
@@ -205,6 +283,10 @@ keep_autoscaling_tags()
 ignore_tls_statements()
 keep_recovery_period()
 keep_changed_encryption()
+keep_caps()
+drop_units_on_demand()
+refuse_mixed_updates()
+make_dynamodb_atomic()
 keep_logging_config()
 LambdaFunction._invoke_lambda = run_with_node
 ActionAuthenticatorMixin._authenticate_and_authorize_normal_action = check_function_role
