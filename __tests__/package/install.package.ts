@@ -36,7 +36,8 @@ const SHELL = {
 
 async function run(cwd: string, [command, ...args]: string[], env = {}, input = '') {
   const running = promisify(execFile)(command, args, { cwd, env: { ...SHELL, ...env } });
-  running.child.stdin!.end(input);
+  // A quick command can be gone before even an empty input is written. Its status tells whether it failed.
+  running.child.stdin!.on('error', () => {}).end(input);
   const { stdout } = await running.catch((error) => {
     throw new Error(`${error.message}\n${error.stdout}`);
   });
@@ -91,11 +92,12 @@ describe.each([
     const server = spawn(command, args, { cwd: project, env, detached: true });
     let output = '';
     for (const stream of [server.stdout, server.stderr]) stream.on('data', (text) => (output += text));
-    const url = await eventually(() => {
-      if (server.exitCode !== null) throw new Error(`serve ended: ${output}`);
-      return /listening on (\S+),/.exec(output)?.[1];
-    });
+    const closed = once(server, 'close');
     try {
+      const url = await eventually(() => {
+        if (server.exitCode !== null) throw new Error(`serve ended: ${output}`);
+        return /listening on (\S+),/.exec(output)?.[1];
+      }, 300);
       for (const [name, text] of Object.entries(buildDashboard())) {
         const reply = await fetch(name === 'index.html' ? url : `${url}/assets/${name}`);
         expect(await reply.text()).toBe(text);
@@ -109,8 +111,8 @@ describe.each([
       expect(printed).toMatch(/^\d{4}-\S+Z 21\.5$/);
     } finally {
       // npx passes no signal on.
-      process.kill(-server.pid!, 'SIGINT');
-      await once(server, 'close');
+      if (server.exitCode === null) process.kill(-server.pid!, 'SIGINT');
+      await closed;
     }
   });
 
