@@ -117,7 +117,7 @@ export class Relay extends Module {
     }
   }
 
-  private checkDomain({ name, certificateArn }: RelayDomain): void {
+  private checkDomain({ name, certificateArn, hostedZoneId }: RelayDomain): void {
     const host = /^([a-z0-9]([a-z0-9-]*[a-z0-9])?\.)+[a-z][a-z0-9-]+$/;
     this.checkName('domain.name', name, host, 'a lower-case host name, such as sensors.example.com');
     this.checkName(
@@ -125,6 +125,13 @@ export class Relay extends Module {
       certificateArn,
       /^arn:aws:acm:us-east-1:\d{12}:certificate\/[\w-]+$/,
       'the ARN of an ACM certificate in us-east-1, the only region that CloudFront reads',
+    );
+    if (hostedZoneId === undefined) return;
+    this.checkName(
+      'domain.hostedZoneId',
+      hostedZoneId,
+      /^(\/hostedzone\/)?[A-Z0-9]+$/,
+      "the zone's id, not its name",
     );
   }
 }

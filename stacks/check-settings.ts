@@ -74,7 +74,7 @@ const environment = settings({
     ),
   ),
   protected: flag,
-  keyArn: passedOn,
+  keyArn: v.optional(v.string('Use arn:aws:kms:REGION:ACCOUNT:key/ID.')),
   permissionsBoundaryArn: v.optional(
     text(/^arn:[\w-]+:iam::(\d{12}|aws):policy\/\S+$/, 'Use arn:aws:iam::ACCOUNT:policy/NAME.'),
   ),

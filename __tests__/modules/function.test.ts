@@ -1,15 +1,13 @@
-import { cpSync, mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { App } from 'cdktf';
 import { Bucket, bundle, Key, Monitor, Relay, Table, Topic } from '../../modules';
+import { tempFolder } from '../support/cli';
 import { HANDLER, newFunction, newStack, statementsOf, synth } from './synth';
 
-const folder = mkdtempSync(join(tmpdir(), 'sensorstack-function-'));
-afterAll(() => rmSync(folder, { recursive: true }));
-
 describe('code', () => {
+  const folder = tempFolder();
   const synthToDisk = (props: object) => {
     const app = new App({ outdir: join(folder, 'out') });
     newFunction(newStack(app), props);
@@ -191,6 +189,11 @@ describe('a relay before its URL', () => {
       certificateArn: certificateArn.replace('us-east-1', 'eu-north-1'),
     };
     expect(() => relayWith({ domain })).toThrow(/eu-north-1.*certificate in us-east-1/);
+  });
+
+  test("refuses a zone's name in place of its id", () => {
+    const domain = { name: 'in.example.com', certificateArn, hostedZoneId: 'example.com' };
+    expect(() => relayWith({ domain })).toThrow('domain.hostedZoneId is "example.com". Use the zone\'s id');
   });
 });
 

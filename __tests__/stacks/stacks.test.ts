@@ -1,11 +1,11 @@
 import { spawnSync } from 'node:child_process';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { configFromVariables } from '../../lambdas/model/config';
 import { addStacks, readBackendFile } from '../../stacks';
 import { environments as shipped } from '../../stacks/environments';
 import { configOf, newApp } from '../modules/synth';
+import { tempFolder } from '../support/cli';
 
 const ROOT = join(__dirname, '../..');
 const BACKEND = {
@@ -144,10 +144,9 @@ describe('the state', () => {
       /region is "Ohio". Use/,
     ],
   ])('settings %s are refused, with the file named', (text, message) => {
-    const folder = mkdtempSync(join(tmpdir(), 'sensorstack-backend-'));
-    writeFileSync(join(folder, 'backend.tf.json'), text);
-    expect(() => readBackendFile(join(folder, 'backend.tf.json'))).toThrow(message);
-    rmSync(folder, { recursive: true });
+    const file = join(tempFolder(), 'backend.tf.json');
+    writeFileSync(file, text);
+    expect(() => readBackendFile(file)).toThrow(message);
   });
 });
 
@@ -351,6 +350,7 @@ describe('a bad setting fails at synth, with the value and the fix', () => {
     [{ logRetentionDays: 10 }, 'logRetentionDays is 10. Use one of 1, 3, 5, 7'],
     [{ alarmRecipients: ['oncall'] }, 'a recipient is "oncall". Use one email address'],
     [{ tags: { 'aws:owner': 'x' } }, 'not starting with "aws:"'],
+    [{ keyArn: true }, 'keyArn is true. Use arn:aws:kms:REGION:ACCOUNT:key/ID.'],
     [{ keyArn: 'alias/mine' }, 'is "alias/mine". Use the key\'s own ARN'],
     [{ keyArn: 'arn:aws:kms:us-east-1:123456789012:key/a' }, `Use a key in ${region}.`],
     [
