@@ -1,11 +1,11 @@
-import { Testing } from 'cdktf';
 import { breakEvenDevices, monthlyBill, STACK } from '../../cli/cost/bill';
 import { SensorstackStack } from '../../stacks';
+import { configOf, newApp } from '../modules/synth';
 import { run } from '../support/cli';
 
 test("the memory, alarms and batches that are priced are the stack's", () => {
-  const stack = new SensorstackStack(Testing.app(), 'cost', { environment: { region: 'us-east-1' } });
-  const { resource } = JSON.parse(Testing.synth(stack));
+  const stack = new SensorstackStack(newApp(), 'cost', { environment: { region: 'us-east-1' } });
+  const { resource } = configOf(stack);
   const alarms = Object.values<any>(resource.aws_cloudwatch_metric_alarm);
   const metrics = alarms.flatMap(({ metric_query }) =>
     metric_query.filter(({ metric, expression }: any) => metric || /^SELECT/.test(expression)),

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { UserError } from '../errors';
+import { counted } from '../progress';
 
 interface ReplayOptions {
   readonly env: string;
@@ -9,11 +10,10 @@ interface ReplayOptions {
 async function replay({ env, dryRun }: ReplayOptions): Promise<void> {
   const { findDeployment } = await import('../aws/environment');
   const { FailedBatches } = await import('../aws/failed-batches');
+  const batches = new FailedBatches(await findDeployment(env));
   let [done, kept] = [0, 0];
-  for await (const { url, records, problem } of new FailedBatches(await findDeployment(env)).replay({
-    dryRun,
-  })) {
-    console.log(`${url}: ${problem ?? `${records} records${dryRun ? '' : ' replayed'}`}`);
+  for await (const { url, records, problem } of batches.replay({ dryRun })) {
+    console.log(`${url}: ${problem ?? `${counted(records, 'record')}${dryRun ? '' : ' replayed'}`}`);
     if (problem === undefined) done++;
     else kept++;
   }
