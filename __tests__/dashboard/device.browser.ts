@@ -10,7 +10,6 @@ import {
   link,
   openPage,
   PHONE,
-  settled,
   spotOn,
   viewOf,
 } from './support/browser';
@@ -23,8 +22,18 @@ async function call(method: string, path: string, body?: unknown): Promise<any> 
   if (!reply.ok) throw new Error(await reply.text());
   return reply.json();
 }
-const post = (device: string, readings: unknown) =>
-  call('POST', `/v1/devices/${encodeURIComponent(device)}/readings`, readings);
+
+/** Waits for the stream too: until it has brought the readings, the device is a 404 or lacks its fields. */
+async function post(device: string, readings: any) {
+  const path = `/v1/devices/${encodeURIComponent(device)}`;
+  const newest = Math.max(...[readings].flat().map(({ time = Date.now() }) => time));
+  await call('POST', `${path}/readings`, readings);
+  await eventually(async () => {
+    const { latest = {} }: any = await (await server.request('GET', path)).json();
+    return Object.values<any>(latest).some(({ time }) => Date.parse(time) >= newest);
+  }, 180);
+}
+
 const openDevice = (view: string, ...rest: [options?: any, prepare?: any]) =>
   openPage(`${server.url}/#/devices/${view}${view.includes('?') ? '&' : '?'}token=${OWNER}`, ...rest);
 
@@ -100,6 +109,7 @@ test('dragging leads from years down to single readings, and Back leads out agai
     async () =>
       (await call('GET', '/v1/devices/slow/series?from=2000-01-01&every=all')).buckets[0]?.fields.level
         .count === 60,
+    180,
   );
   const page = await openDevice('slow');
   await button(page, 'All').click();
@@ -135,9 +145,11 @@ test('a finger reads and zooms a chart, and so do keys', async () => {
   await touch.send('Input.dispatchTouchEvent', { type: 'touchEnd', touchPoints: [] });
   await eventually(() => /^2024-03-05T10:1[45]/.test(viewOf(page).get('from')!));
   expect(viewOf(page).get('to')).toMatch(/^2024-03-05T10:(29|30)/);
-  await settled(page);
+  // A key acts on the range that is drawn, which follows the address a moment later.
+  await expectText(page.locator('.period'), '12:1');
   await chart.press('-');
-  await eventually(() => viewOf(page).get('to')! > '2024-03-05T10:44');
+  await expectText(page.locator('.period'), '12:4');
+  expect(viewOf(page).get('to')).toMatch(/^2024-03-05T10:4[3-6]/);
   await chart.press('ArrowLeft');
   await expectText(page.locator('.readout'), '5 Mar 2024, 12:4');
 });
@@ -182,7 +194,7 @@ test("a stretch is deleted only once it is confirmed, and by the device's clock"
   expect(await stored()).toEqual(
     Array.from({ length: 60 }, (_, minute) => (minute >= 10 && minute < 20 ? { h: 40 } : { t: 20, h: 40 })),
   );
-  await eventually(async () => !(await page.locator('main').innerText()).includes('20 to 85'));
+  await page.getByRole('region', { name: 't', exact: true }).getByText('20', { exact: true }).waitFor();
 });
 
 test('settings name a device and its fields, a wrong zone is refused in place, and the device can be deleted', async () => {
@@ -252,6 +264,8 @@ test('a live view takes in new readings by reading only its end, and a hidden ta
 
   await setHidden(true);
   await post('live', { t: 4 });
+  // Once this has been seen, so has every request from before the tab was hidden.
+  await page.evaluate(() => fetch('/health'));
   const before = page.sent.length;
   for (let minute = 0; minute < 20; minute++) await page.clock.fastForward(60 * SECOND);
   await page.evaluate(() => fetch('/health'));

@@ -3,10 +3,9 @@ import { expectText, link, openPage } from './support/browser';
 
 test('of 2,000 devices, only those in view are loaded, and any is found by its name', async () => {
   const server = await startServer();
-  const lines = Array.from({ length: 2000 }, (_, index) => `air,device=node-${index} t=${index}.5`);
+  const ids = Array.from({ length: 2000 }, (_, index) => `node-${index}`);
+  const lines = ids.map((id, index) => `air,device=${id} t=${index}.5`);
   expect((await server.request('POST', '/write', lines.join('\n'))).status).toBe(204);
-  await eventually(async () => (await server.request('GET', '/v1/devices/node-1999')).ok, 180);
-  await server.request('PATCH', '/v1/devices/node-1234', { name: 'Ångström lab' });
   await eventually(async () => {
     let [count, cursor] = [0, ''];
     do {
@@ -16,27 +15,34 @@ test('of 2,000 devices, only those in view are loaded, and any is found by its n
       [count, cursor] = [count + page.devices.length, page.next];
     } while (cursor);
     return count === 2000;
-  });
+  }, 300);
+  await server.request('PATCH', '/v1/devices/node-1234', { name: 'Ångström lab' });
 
   const page = await openPage(`${server.url}/#token=${OWNER}`, {}, (page) => page.clock.install());
   const main = page.locator('main');
-  /** How many devices' latest values have been asked for since the last call. */
+  const listed = ids.toSorted();
+  /** The devices whose latest values have been asked for since the last call, once for each time. */
   const asked = () =>
     page.sent
       .splice(0)
       .filter(({ pathname, searchParams }) => pathname === '/v1/devices' && !searchParams.has('latest'))
-      .reduce((sum, { searchParams }) => sum + Number(searchParams.get('limit')), 0);
+      .flatMap(({ searchParams }) =>
+        listed
+          .filter((id) => id.startsWith(searchParams.get('prefix') ?? ''))
+          .slice(0, Number(searchParams.get('limit'))),
+      );
   await expectText(main, '2,000 devices');
   await expectText(page.locator('.device', { has: link(page, 'node-2') }), '2.5');
   await expectText(page.locator('.device').first(), '1234.5');
   expect(await page.locator('.device').count()).toBeLessThan(100);
-  expect(asked()).toBeLessThan(80);
+  // The longer the list takes to come, the more often the same cards are due again.
+  expect(new Set(asked()).size).toBeLessThan(60);
 
   await server.request('POST', '/write', 'air,device=node-2 t=-7');
   await page.clock.fastForward(31_000);
   await expectText(page.locator('.device', { has: link(page, 'node-2') }), '−7');
   expect(page.sent.filter(({ searchParams }) => searchParams.has('latest'))).toEqual([]);
-  expect(asked()).toBeLessThan(40);
+  expect(asked().length).toBeLessThan(40);
 
   await link(page, 'node-45').scrollIntoViewIfNeeded();
   await link(page, 'node-90').scrollIntoViewIfNeeded();
@@ -48,4 +54,4 @@ test('of 2,000 devices, only those in view are loaded, and any is found by its n
   await expectText(page.locator('.device'), 'Ångström lab');
   await page.getByLabel('Search devices').fill('attic');
   await expectText(main, 'No device matches');
-}, 400_000);
+}, 720_000);

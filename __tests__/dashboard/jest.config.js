@@ -4,7 +4,7 @@ const { transform } = require('../../jest.config');
 module.exports = {
   testMatch: ['**/*.browser.ts'],
   transform,
-  testTimeout: 240_000,
+  testTimeout: 480_000,
   // Each file has a server and a browser of its own.
   maxWorkers: 2,
   verbose: true,

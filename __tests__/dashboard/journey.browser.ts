@@ -60,8 +60,10 @@ test('a new user signs in, adds a device, sees its reading, zooms, downloads, ma
     time: now - index * 5 * MINUTE,
     temperature: 4.5 + (index % 4),
   }));
-  expect((await post(history)).status).toBe(200);
+  // Alone, since the page shows whichever reading it finds first.
+  expect((await post(history[0])).status).toBe(200);
   await expectText(main, 'A reading has arrived. temperature 4.5');
+  expect((await post(history.slice(1))).status).toBe(200);
 
   await link(page, 'Open Cold room').click();
   await expectText(page.locator('.chart'), '4.5 to 7.5');

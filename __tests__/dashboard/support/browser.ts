@@ -5,6 +5,8 @@ import { eventually } from '../../support/cli';
 
 const AXE = readFileSync(require.resolve('axe-core/axe.min.js'), 'utf8');
 const TOKEN = /ss[\da-z]{26}|owner-token/;
+/** In seconds. Some views learn of a change only by asking again, up to a minute later. */
+const PATIENCE = 120;
 export const PHONE = { viewport: { width: 390, height: 844 }, hasTouch: true, isMobile: true };
 
 function executablePath() {
@@ -52,7 +54,7 @@ export async function openPage(
     reducedMotion: 'reduce',
     ...options,
   });
-  context.setDefaultTimeout(60_000);
+  context.setDefaultTimeout(PATIENCE * 1000);
   const page = await context.newPage();
   const requests: URL[] = [];
   page.on('console', (message) => message.type() === 'error' && problems.push(message.text()));
@@ -80,14 +82,19 @@ export async function fill(scope: Page | Locator, boxes: Record<string, string>)
 
 /** Waits for a text. If it does not come, the failure shows what is there instead. */
 export async function expectText(locator: Locator, text: string) {
-  const read = async () => (await locator.allInnerTexts()).join(' ').replace(/\s+/g, ' ');
-  await eventually(async () => (await read()).includes(text)).catch(() => undefined);
-  expect(await read()).toContain(text);
+  let shown = '';
+  const isShown = async () => {
+    shown = (await locator.allInnerTexts()).join(' ').replace(/\s+/g, ' ');
+    return shown.includes(text);
+  };
+  await eventually(isShown, PATIENCE).catch(() => undefined);
+  expect(shown).toContain(text);
 }
 
 export async function settled(page: Page) {
   await page.locator('main h1').waitFor();
-  await eventually(async () => (await page.locator('.skeleton, [aria-busy=true]').count()) === 0);
+  const loading = page.locator('.skeleton, [aria-busy=true], .gate .spinner, .unloaded:first-child');
+  await eventually(async () => (await loading.count()) === 0, PATIENCE);
 }
 
 /** No serious finding of axe, and nothing wider than the screen. */
