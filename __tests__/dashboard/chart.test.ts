@@ -1,4 +1,5 @@
 import { stretches } from '../../dashboard/src/chart/gaps';
+import { valueRange } from '../../dashboard/src/chart/plot';
 import { timeTicks } from '../../dashboard/src/chart/ticks';
 import { fieldsQuery } from '../../dashboard/src/chart/tracks';
 
@@ -53,4 +54,11 @@ test('fields whose names a list would split are asked for by asking for all', ()
   expect(fieldsQuery(['t', 'cpu{a=1,b=2}'])).toEqual(['t', 'cpu{a=1,b=2}']);
   expect(fieldsQuery(['t', 'a,b'])).toBeUndefined();
   expect(fieldsQuery(['open{', 't'])).toBeUndefined();
+});
+
+test('a field that is always 0, such as the flag of a good battery, is not drawn as 0 out of 100', () => {
+  expect(valueRange(0, 0)).toEqual([0, 1]);
+  const [low, high] = valueRange(1000, 1000);
+  expect(low).toBeGreaterThan(950);
+  expect(high).toBeLessThan(1050);
 });

@@ -101,6 +101,14 @@ function tickLabels(values: number[], step: number): string[] {
   );
 }
 
+/** The ends of the axis for lines whose values reach from `min` to `max`. */
+export function valueRange(min: number, max: number): uPlot.Range.MinMax {
+  // uPlot would put zero on a scale to 100, and any other steady value halfway between zero and its double.
+  if (min === 0 && max === 0) return [0, 1];
+  const room = min === max ? Math.abs(max) / 50 : 0;
+  return uPlot.rangeNum(min - room, max + room, 0.1, true);
+}
+
 /** Draws a scene into `element`, at its size. uPlot draws the axes, lines and bands. */
 export function drawPlot(element: HTMLElement, { layers, range, zone }: Scene): uPlot {
   const style = getComputedStyle(element);
@@ -126,13 +134,11 @@ export function drawPlot(element: HTMLElement, { layers, range, zone }: Scene): 
       ctx.restore();
     }
   };
-  const valueRange: uPlot.Range.Function = (_, min: number | null, max: number | null) => {
+  const yRange: uPlot.Range.Function = (_, min: number | null, max: number | null) => {
     if (has('dots')) return [0, 360];
     if (min === null || max === null) return [0, 1];
     if (has('bars')) return [0, max > 0 ? max * 1.1 : 1];
-    // uPlot would put a steady value halfway between zero and its double.
-    const room = min === max ? Math.abs(max) / 50 : 0;
-    return uPlot.rangeNum(min - room, max + room, 0.1, true);
+    return valueRange(min, max);
   };
   const axis: uPlot.Axis = {
     stroke: colourOf('muted'),
@@ -149,7 +155,7 @@ export function drawPlot(element: HTMLElement, { layers, range, zone }: Scene): 
       padding: [8, 14, 0, scaled.length > 0 ? 0 : 44],
       legend: { show: false },
       cursor: { show: false },
-      scales: { x: { time: false, range: [range.start, range.end] }, y: { range: valueRange } },
+      scales: { x: { time: false, range: [range.start, range.end] }, y: { range: yRange } },
       axes: [
         {
           ...axis,

@@ -2,6 +2,7 @@ import type { Bucket, Reading, SensorstackClient, SeriesQuery } from '../../../c
 import { bucketSize, bucketsOf } from '../../../lambdas/model/buckets';
 import { groupBy } from '../../../lambdas/model/collections';
 import { flatten, splitFieldList } from '../../../lambdas/model/fields';
+import { MAX_AHEAD } from '../../../lambdas/model/range';
 import type { UnitSystem } from '../../../lambdas/model/units';
 import { numberOf } from '../../../lambdas/model/values';
 import { HOUR, type Interval, MINUTE } from '../../../lambdas/model/zones';
@@ -13,7 +14,10 @@ export type Every = NonNullable<SeriesQuery['every']>;
 
 /** What the charts of a range are drawn from. */
 export interface Tracks {
+  /** A live one runs on to readings that are dated ahead. */
   readonly range: Interval;
+  /** The end that was asked for, after which readings are still to come. */
+  readonly askedUntil: number;
   readonly every: Every;
   /** The size of a counter's bars. */
   readonly barEvery: Every;
@@ -61,6 +65,12 @@ export function fieldsQuery(paths: readonly string[]): readonly string[] | undef
   return encodeURIComponent(list).length < 4000 && paths.every((path) => read.has(path)) ? paths : undefined;
 }
 
+/** The time of the last reading, or for buckets a time within the last of them. */
+function lastTime(readings: readonly Reading[] = [], buckets: readonly Bucket[]): number {
+  const times = Object.values(buckets.at(-1)?.fields ?? {}).map(({ maxTime }) => maxTime);
+  return Math.max(...[readings.at(-1)?.time, ...times].map((time) => Date.parse(time ?? '') || 0));
+}
+
 /** With `previous`, a live range reads only its end again. */
 export async function loadTracks(
   client: SensorstackClient,
@@ -75,11 +85,12 @@ export async function loadTracks(
   const range = isLive ? { start: bucketAt(asked.start).start, end: asked.end } : asked;
   const old =
     isLive && previous?.every === every && Date.now() - previous.readAt < REREAD ? previous : undefined;
-  const from = old ? Math.max(range.start, bucketAt(old.range.end - 2 * MINUTE).start) : range.start;
+  const from = old ? Math.max(range.start, bucketAt(old.askedUntil - 2 * MINUTE).start) : range.start;
   const isKept = (time: string): boolean => Date.parse(time) >= range.start && Date.parse(time) < from;
   const query = {
     from: new Date(from),
-    to: isLive ? undefined : new Date(range.end),
+    // A clock may be ahead, but one stray reading should not take most of the chart.
+    to: new Date(range.end + (isLive ? Math.min(span, MAX_AHEAD) : 0)),
     units,
     fields: fieldsQuery(fields.map(({ path }) => path)),
   };
@@ -97,7 +108,8 @@ export async function loadTracks(
     ? await gather(client.devices.buckets(device, { ...query, every, tz: zone }, signal))
     : [];
   return {
-    range,
+    range: isLive ? { ...range, end: Math.max(range.end, lastTime(readings, fresh)) } : range,
+    askedUntil: range.end,
     every,
     barEvery: barEveryFor(span, every),
     buckets: [...(old?.buckets.filter(({ start }) => isKept(start)) ?? []), ...fresh],
