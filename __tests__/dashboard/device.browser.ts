@@ -210,6 +210,9 @@ test('settings name a device and its fields, a wrong zone is refused in place, a
   await expectText(page.locator('.current'), 'Air 10 °C');
   expect(await call('GET', '/v1/devices/shed')).toMatchObject({ name: 'Tool shed', timeZone: 'Asia/Tokyo' });
 
+  await link(page, 'Devices').click();
+  await link(page, 'Tool shed').waitFor();
+  await page.goBack();
   await button(page, 'Delete device').click();
   await button(page, 'Delete for good').click();
   await link(page, 'sauna').waitFor();
@@ -289,6 +292,44 @@ test('while the service fails, the last values stay and are marked, and they rec
   await post('flaky', { t: 6 });
   await expectText(page.locator('.current'), 't 6');
   await eventually(async () => (await page.getByRole('alert').count()) === 0);
+});
+
+test('a page that is opened during an outage, and before its device has posted, fills in by itself', async () => {
+  allowStatus(503, 404);
+  const page = await openDevice('late', {}, (page: any) =>
+    page.route('**/v1/me', (route: any) =>
+      route.fulfill({ status: 503, json: { error: 'Storage is busy.' } }),
+    ),
+  );
+  await expectText(page.getByRole('alert'), 'Storage is busy.');
+  await page.unrouteAll();
+  await expectText(page.getByRole('alert'), 'There is no device "late"');
+  await post('late', { t: 7 });
+  await expectText(page.locator('.current'), 't 7');
+});
+
+test('a live chart reaches a reading whose clock is ahead', async () => {
+  await post('early', { time: Date.now() + 12 * HOUR, t: 8.25 });
+  const page = await openDevice('early');
+  const { x, y } = await spotOn(page.locator('.overlay'), 0.995);
+  await page.mouse.move(x, y);
+  await expectText(page.locator('.readout'), 't 8.25');
+});
+
+test('the status log opens on a device in trouble, and new alerts change neither it nor what is typed', async () => {
+  await call('POST', '/v1/devices/pump/status', { state: 'LEAK' });
+  let device = 'pump';
+  const page = await openPage(`${server.url}/#/alerts/log?token=${OWNER}`, {}, (page) =>
+    page.route('**/v1/alerts?*', (route) =>
+      route.fulfill({ json: { alerts: Array(device === 'pump' ? 1 : 2).fill({ device }), next: null } }),
+    ),
+  );
+  await expectText(page.locator('.rows'), 'LEAK');
+  await fill(page, { 'State starts with': 'LE' });
+  device = 'sauna';
+  await expectText(page.locator('.count'), '2');
+  expect(await page.getByLabel('Id', { exact: true }).inputValue()).toBe('pump');
+  expect(await page.getByLabel('State starts with').inputValue()).toBe('LE');
 });
 
 test('markup in a name, a field, a value or a note stays text in every view', async () => {

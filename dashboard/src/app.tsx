@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import { SensorstackError } from '../../client';
 import { messageOf } from '../../lambdas/model/errors';
-import { forgetAll } from './load';
+import { forget, retryDelay } from './load';
 import { hrefWith, replace, useRoute } from './router';
 import { openSession, type Session } from './session';
 import { Shell } from './shell';
@@ -47,7 +47,7 @@ export function App(): VNode {
   };
   const open = async (token: string | undefined): Promise<State> => {
     const session = await openSession(token, () => refused(token, ENDED));
-    forgetAll();
+    forget();
     return { is: 'open', session };
   };
 
@@ -79,6 +79,13 @@ export function App(): VNode {
     );
     return () => void (isCurrent = false);
   }, [share, attempts]);
+
+  // Nobody is there to press the button on a wall display.
+  useEffect(() => {
+    if (state.is !== 'unreachable') return undefined;
+    const timer = setTimeout(() => setAttempts(attempts + 1), retryDelay(attempts));
+    return () => clearTimeout(timer);
+  }, [state]);
 
   switch (state.is) {
     case 'opening':

@@ -37,8 +37,9 @@ export function refresh(...prefixes: string[]): void {
   }
 }
 
-export function forgetAll(): void {
-  cache.clear();
+/** Drops the answers whose keys start so, or all of them, and loads nothing. */
+export function forget(prefix = ''): void {
+  for (const key of cache.keys()) if (key.startsWith(prefix)) cache.delete(key);
 }
 
 export async function whenVisible(): Promise<void> {
@@ -47,10 +48,8 @@ export async function whenVisible(): Promise<void> {
   }
 }
 
-function mayPass(error: unknown): boolean {
-  return (
-    !(error instanceof SensorstackError) || error.status < 400 || error.status === 429 || error.status >= 500
-  );
+export function retryDelay(failures: number): number {
+  return Math.min(5 * SECOND * 2 ** failures, MINUTE);
 }
 
 /**
@@ -100,8 +99,11 @@ export function useLoad<T>(
         startIn(intervalOf(data));
       } catch (error) {
         if (signal.aborted) return;
-        setState({ key, data: mayPass(error) ? (entry?.data as T) : undefined, error: messageOf(error) });
-        if (mayPass(error)) startIn(Math.min(5 * SECOND * 2 ** failures++, MINUTE));
+        const status = error instanceof SensorstackError ? error.status : 0;
+        const isOutage = status < 400 || status === 429 || status >= 500;
+        setState({ key, data: isOutage ? (entry?.data as T) : undefined, error: messageOf(error) });
+        // A device that is not there may post at any time.
+        if (isOutage || status === 404) startIn(retryDelay(failures++));
       }
     };
     const entry = cache.get(key);

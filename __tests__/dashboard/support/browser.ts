@@ -37,8 +37,8 @@ afterEach(async () => {
 });
 
 /** For a test that makes requests fail. The browser logs each of those. */
-export function allowStatus(status: number) {
-  expected = new RegExp(`^Failed to load resource.* ${status} `);
+export function allowStatus(...statuses: number[]) {
+  expected = new RegExp(`^Failed to load resource.* (?:${statuses.join('|')}) `);
 }
 
 /** A page in a browser profile of its own. `prepare` runs before it loads. */

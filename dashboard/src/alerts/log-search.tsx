@@ -1,11 +1,12 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
+import type { DeviceSummary } from '../../../client';
 import { useDirectory } from '../fleet/directory';
 import { keyOf, refresh } from '../load';
 import { go, href } from '../router';
 import { useShared } from '../session';
 import { Form, Input, Select, type Values } from '../ui/form';
-import { Empty } from '../ui/states';
+import { Await, Empty, Skeleton } from '../ui/states';
 import { type LogKey, StatusLog } from './status-log';
 
 const KEYS = [
@@ -14,17 +15,14 @@ const KEYS = [
   ['supervisor', 'Supervisor'],
 ] as const;
 
-function Filter({
-  by: first,
-  name,
-  state,
-  devices,
-}: {
-  by: LogKey;
-  name?: string;
-  state?: string;
-  devices?: string[];
-}): VNode {
+interface FilterProps {
+  readonly by: LogKey;
+  readonly name?: string;
+  readonly state?: string;
+  readonly devices: readonly string[];
+}
+
+function Filter({ by: first, name, state, devices }: FilterProps): VNode {
   const [by, setBy] = useState<string>(first);
   const show = (values: Values): void => {
     refresh(keyOf('status'));
@@ -50,15 +48,14 @@ function Filter({
   );
 }
 
-export function LogSearch({ query }: { query: URLSearchParams }): VNode {
+function Search({ query, devices }: { query: URLSearchParams; devices: readonly DeviceSummary[] }): VNode {
   const { alerts } = useShared();
-  const devices = useDirectory().data;
+  // Until somebody chooses, a device in trouble is the likeliest. It stays, as another would wipe the form.
+  const [likeliest] = useState(alerts.data?.[0]?.device ?? devices[0]?.id);
   const by = KEYS.find(([key]) => key === query.get('by'))?.[0] ?? 'device';
-  // Until somebody chooses, a device in trouble is the likeliest.
-  const name =
-    query.get('name') || (by === 'device' ? (alerts.data?.[0]?.device ?? devices?.[0]?.id) : undefined);
+  const name = query.get('name') || (by === 'device' ? likeliest : undefined);
   const state = query.get('state') || undefined;
-  const zone = by === 'device' ? devices?.find(({ id }) => id === name)?.timeZone : undefined;
+  const zone = by === 'device' ? devices.find(({ id }) => id === name)?.timeZone : undefined;
   return (
     <>
       <Filter
@@ -66,7 +63,7 @@ export function LogSearch({ query }: { query: URLSearchParams }): VNode {
         by={by}
         name={name}
         state={state}
-        devices={devices?.map(({ id }) => id)}
+        devices={devices.map(({ id }) => id)}
       />
       {name === undefined ? (
         <Empty icon="list" title="Choose whose log to see" />
@@ -75,4 +72,11 @@ export function LogSearch({ query }: { query: URLSearchParams }): VNode {
       )}
     </>
   );
+}
+
+export function LogSearch({ query }: { query: URLSearchParams }): VNode {
+  const { alerts } = useShared();
+  const directory = useDirectory();
+  if (alerts.data === undefined && alerts.error === undefined) return <Skeleton rows={3} />;
+  return <Await loaded={directory}>{(devices) => <Search query={query} devices={devices} />}</Await>;
 }

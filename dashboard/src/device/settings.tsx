@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Device, DeviceChange, FieldInfo } from '../../../client';
 import { FIELD_KINDS } from '../../../lambdas/model/field-info';
-import { keyOf, refresh } from '../load';
+import { forget, keyOf, refresh } from '../load';
 import { go, href } from '../router';
 import { useShared } from '../session';
 import { Confirm, useDialog } from '../ui/dialog';
@@ -44,9 +44,11 @@ export function Settings({ device: current }: { device: Device }): VNode {
   };
   const remove = async (): Promise<void> => {
     await client.devices.delete(device.id);
+    // A refresh would have this page ask for the device again.
+    forget(keyOf('device', device.id));
+    forget(keyOf('directory'));
+    refresh(keyOf('alerts'));
     go(href([]));
-    // Once its page is gone, or that would ask for the device again.
-    setTimeout(() => refresh(keyOf('directory'), keyOf('alerts'), keyOf('device', device.id)), 100);
   };
   return (
     <div class="stack">
