@@ -26,7 +26,8 @@ export interface Deletion extends Required<Range> {
   readonly fields?: readonly string[];
 }
 
-export type Deleted = Omit<InferOutput<typeof schemas.Deleted>, 'next'>;
+type DeletedPage = InferOutput<typeof schemas.Deleted>;
+export type Deleted = Omit<DeletedPage, 'next'>;
 
 export interface ReadingsQuery extends Range, PageOptions, UnitsOption {
   readonly fields?: readonly string[];
@@ -63,15 +64,9 @@ export class Readings {
 
   /** Deletes the whole range, in as many requests as that takes. */
   async delete(device: string, deletion: Deletion): Promise<Deleted> {
+    const route = path`/v1/devices/${device}/readings`;
     const pages = allPages(
-      (cursor) =>
-        this.transport.json<InferOutput<typeof schemas.Deleted>>(
-          'DELETE',
-          path`/v1/devices/${device}/readings`,
-          {
-            query: { ...deletion, cursor },
-          },
-        ),
+      (cursor) => this.transport.json<DeletedPage>('DELETE', route, { query: { ...deletion, cursor } }),
       (page) => [page],
     );
     let total: Deleted = { deleted: 0 };

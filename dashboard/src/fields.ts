@@ -8,9 +8,9 @@ import { compassPoint, exactText, formatNumber } from './format';
 export interface Field extends FieldInfo {
   readonly path: string;
   readonly label: string;
-  readonly value?: Value;
+  readonly value: Value;
   readonly number?: number;
-  readonly time?: number;
+  readonly time: number;
   readonly isSwitch: boolean;
 }
 

@@ -101,7 +101,7 @@ export function RuleForm({ item: rule, save, close }: EditorProps<RuleInfo>): VN
             name="device"
             value={rule?.device}
             suggestions={ids}
-            hint="An id, or a pattern: cabin-*"
+            hint="Id or pattern: cabin-*"
             onChange={setDevice}
             required
           />

@@ -10,10 +10,8 @@ import { RuleForm } from './rule-form';
 
 function conditionText({ device, field, below, above, silentFor, unit, for: hold }: RuleInfo): string {
   if (silentFor !== undefined) return `When ${device} sends no ${field ?? 'reading'} for ${silentFor}`;
-  const sides = Object.entries({ below, above }).flatMap(([side, level]) =>
-    level === undefined ? [] : `${side} ${withUnit(String(level), unit)}`,
-  );
-  return `When ${field} of ${device} is ${sides.join(' or ')}${hold ? ` for ${hold}` : ''}`;
+  const level = withUnit(below === undefined ? `above ${above}` : `below ${below}`, unit);
+  return `When ${field} of ${device} is ${level}${hold ? ` for ${hold}` : ''}`;
 }
 
 export function Rules(): VNode {

@@ -5,11 +5,11 @@ import type { Interval } from '../../../lambdas/model/zones';
 import type { Field } from '../fields';
 import { formatAmount, formatExtent } from '../format';
 import { extentOf } from './gaps';
-import { Overlay, type Steering } from './overlay';
+import { type Area, Overlay, type Steering } from './overlay';
 import type { ChartPlan } from './plan';
 import { drawPlot, type Layer, type Scene, type Shape } from './plot';
 import { Swatch } from './readout';
-import { type Every, trackOf, type Tracks } from './tracks';
+import { everyText, trackOf, type Tracks } from './tracks';
 
 interface ChartProps extends Steering {
   readonly plan: ChartPlan;
@@ -17,22 +17,6 @@ interface ChartProps extends Steering {
   /** It differs from that of `tracks` while a zoom is loading. */
   readonly range: Interval;
   readonly zone: string;
-}
-
-const UNIT_NAMES: Readonly<Record<string, string>> = {
-  m: 'minute',
-  h: 'hour',
-  d: 'day',
-  w: 'week',
-  mo: 'month',
-  y: 'year',
-};
-
-/** `hour`, or `5 minutes`. */
-export function everyText(every: Every): string {
-  const amount = parseInt(every);
-  const name = UNIT_NAMES[every.replace(/\d+/, '')] ?? every;
-  return amount === 1 ? name : `${amount} ${name}s`;
 }
 
 function shapeOf({ isSwitch, kind, label }: Field): Shape {
@@ -64,8 +48,6 @@ function summaryOf({ points, shape, field: { unit } }: Layer, { barEvery }: Trac
   }
   return formatExtent(...extentOf(points), unit);
 }
-
-type Area = Record<'left' | 'top' | 'width' | 'height', string>;
 
 /** Draws, and again whenever the size or the colour scheme changes. */
 function keepDrawn(element: HTMLElement, scene: Scene, onArea: (area: Area) => void): () => void {

@@ -17,12 +17,14 @@ export interface Steering {
   readonly zoomOut: () => void;
 }
 
+/** The plotting area, inside the axes. */
+export type Area = Readonly<Record<'left' | 'top' | 'width' | 'height', string>>;
+
 interface OverlayProps extends Steering {
   readonly id: string;
   readonly label: string;
   readonly scene: Scene;
-  /** The plotting area, inside the axes. */
-  readonly area: Readonly<Record<'left' | 'top' | 'width' | 'height', string>>;
+  readonly area: Area;
 }
 
 // Less is a tap with an unsteady hand.

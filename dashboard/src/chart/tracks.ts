@@ -52,6 +52,22 @@ export function everyFor(span: number): Every {
   return SIZES.find((every) => span / bucketSize(every) <= MOST_BUCKETS) ?? '1mo';
 }
 
+const UNIT_NAMES: Readonly<Record<string, string>> = {
+  m: 'minute',
+  h: 'hour',
+  d: 'day',
+  w: 'week',
+  mo: 'month',
+  y: 'year',
+};
+
+/** `hour`, or `5 minutes`. */
+export function everyText(every: Every): string {
+  const amount = parseInt(every);
+  const name = UNIT_NAMES[every.replace(/\d+/, '')] ?? every;
+  return amount === 1 ? name : `${amount} ${name}s`;
+}
+
 function barEveryFor(span: number, every: Every): Every {
   // A bar is made of whole buckets, and weeks fit no month.
   const fits = (bar: Every): boolean => bucketSize(bar) % bucketSize(every) === 0;

@@ -4,7 +4,7 @@ import { groupBy } from '../../../lambdas/model/collections';
 import type { FieldGroup } from '../../../lambdas/model/field-info';
 import { HOUR } from '../../../lambdas/model/zones';
 import { type Field, fieldsOf, isLow, own } from '../fields';
-import { formatAmount, formatExtent, formatNumber, formatTime } from '../format';
+import { count, formatAmount, formatExtent, formatNumber, formatTime } from '../format';
 import { useShared } from '../session';
 import { Icon, type IconName } from '../ui/icon';
 import { Ago } from '../ui/time';
@@ -31,7 +31,7 @@ interface FieldProps {
 
 /** A sensor may have dropped out of a device that still posts. */
 function isLeftBehind({ device, field }: FieldProps): boolean {
-  return Date.parse(device.lastSeen ?? '') - (field.time ?? 0) > HOUR;
+  return Date.parse(device.lastSeen ?? '') - field.time > HOUR;
 }
 
 function spreadOf({ device, field }: FieldProps): number {
@@ -45,7 +45,7 @@ function Today(props: FieldProps): VNode | null {
   if (isLeftBehind(props))
     return (
       <p class="today">
-        Last sent <Ago time={field.time ?? 0} zone={device.timeZone} />
+        Last sent <Ago time={field.time} zone={device.timeZone} />
       </p>
     );
   if (!today || field.kind === 'direction' || field.number === undefined) return null;
@@ -100,7 +100,7 @@ function Rows({
               {within ? shortLabel(field, within) : field.label}
               {isLeftBehind({ device, field }) && (
                 <>
-                  , <Ago time={field.time ?? 0} />
+                  , <Ago time={field.time} zone={device.timeZone} />
                 </>
               )}
             </dt>
@@ -178,9 +178,7 @@ export function Current({ device }: { device: Device }): VNode {
       </div>
       {rest.length > 0 && (
         <details class="more-values">
-          <summary>
-            {rest.length} more {rest.length === 1 ? 'value' : 'values'}
-          </summary>
+          <summary>{count(rest.length, 'more value')}</summary>
           <div class="card">
             <Rows device={device} fields={rest} />
           </div>

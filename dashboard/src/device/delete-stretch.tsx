@@ -9,7 +9,8 @@ import { useShared } from '../session';
 import { type Closable, Dialog } from '../ui/dialog';
 import { Form, Select, type Values } from '../ui/form';
 import { Notice } from '../ui/states';
-import { type DeviceProps, rangeIn, RangeInputs } from './range-bar';
+import type { DeviceProps } from './range-bar';
+import { rangeIn, RangeInputs } from './range-inputs';
 
 const MOST_COUNTED = 1000;
 

@@ -1,8 +1,7 @@
 import type { VNode } from 'preact';
 import { useEffect, useMemo, useState } from 'preact/hooks';
 import { path } from '../../../client/transport';
-import { everyText } from '../chart/chart';
-import { everyFor } from '../chart/tracks';
+import { everyFor, everyText } from '../chart/tracks';
 import { useShared } from '../session';
 import { type Closable, Dialog } from '../ui/dialog';
 import { Check, Form, type Values } from '../ui/form';

@@ -9,47 +9,16 @@ import { keyOf, refresh } from '../load';
 import { go, hrefWith } from '../router';
 import { useShared } from '../session';
 import { Dialog, useDialog } from '../ui/dialog';
-import { Form, Input, type Values } from '../ui/form';
+import { Form } from '../ui/form';
 import { Icon, IconButton } from '../ui/icon';
 import { Empty, Notice } from '../ui/states';
-import {
-  clockText,
-  clockTime,
-  fixedWindow,
-  liveWindow,
-  PRESETS,
-  shifted,
-  type TimeWindow,
-  zoomedOut,
-} from './range';
+import { fixedWindow, liveWindow, PRESETS, shifted, type TimeWindow, zoomedOut } from './range';
+import { rangeIn, RangeInputs } from './range-inputs';
 
 /** What the parts of a device's page work on. */
 export interface DeviceProps {
   readonly device: Device;
   readonly view: TimeWindow;
-}
-
-export function RangeInputs({ range, zone }: { range: Interval; zone: string }): VNode {
-  return (
-    <div class="pair wide">
-      <Input
-        label="From"
-        name="from"
-        type="datetime-local"
-        value={clockText(range.start, zone)}
-        hint={`In ${zone} time`}
-        required
-      />
-      <Input label="Until" name="to" type="datetime-local" value={clockText(range.end, zone)} required />
-    </div>
-  );
-}
-
-export function rangeIn(values: Values, original: Interval, zone: string): Interval {
-  const start = clockTime(values.text('from') ?? '', zone, original.start);
-  const end = clockTime(values.text('to') ?? '', zone, original.end);
-  if (!(start < end)) throw new Error('“From” has to be before “Until”.');
-  return { start, end };
 }
 
 /** As short as is clear. */

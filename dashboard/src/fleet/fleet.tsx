@@ -28,7 +28,7 @@ function AddButton(): VNode | null {
   );
 }
 
-function FirstReading(): VNode {
+function NoDevices(): VNode {
   const { me, canManage } = useShared();
   const command = `curl -H "Authorization: Bearer $SENSORSTACK_TOKEN" -d '{"temperature":21.5}' ${me.ingestUrl}/v1/devices/kitchen/readings`;
   return (
@@ -140,7 +140,7 @@ export function Fleet({ query }: { query: URLSearchParams }): VNode {
         )}
       </div>
       <Await loaded={directory} skeleton={<Skeleton rows={3} class="fleet" />}>
-        {(devices) => (devices.length === 0 ? <FirstReading /> : <Cards devices={devices} search={search} />)}
+        {(devices) => (devices.length === 0 ? <NoDevices /> : <Cards devices={devices} search={search} />)}
       </Await>
     </>
   );

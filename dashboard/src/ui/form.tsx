@@ -114,7 +114,6 @@ export function Input({ label, hint, value, suggestions, onChange, type, ...rest
         spellcheck={false}
         aria-describedby={hint && `${id}h`}
         onChange={(event) => onChange?.(event.currentTarget.value)}
-
         {...kind}
         {...rest}
       />
