@@ -149,7 +149,7 @@ test('a finger reads and zooms a chart, and so do keys', async () => {
   await expectText(page.locator('.period'), '12:1');
   await chart.press('-');
   await expectText(page.locator('.period'), '12:4');
-  expect(viewOf(page).get('to')).toMatch(/^2024-03-05T10:4[3-6]/);
+  expect(viewOf(page).get('to')).toMatch(/^2024-03-05T10:4[4-6]/);
   await chart.press('ArrowLeft');
   await expectText(page.locator('.readout'), '5 Mar 2024, 12:4');
 });
