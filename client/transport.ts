@@ -96,7 +96,17 @@ export class Transport {
 
   async json<T>(method: string, route: string, request?: RequestOptions): Promise<T> {
     const response = await this.send(method, route, request);
-    return (response.status === 204 ? undefined : await response.json()) as T;
+    if (response.status === 204) return undefined as T;
+    const text = await response.text();
+    try {
+      return JSON.parse(text) as T;
+    } catch {
+      const where = this.options.url || 'the service';
+      throw new SensorstackError(
+        `The reply from ${where} is not JSON. Check that it is the API URL of a Sensorstack.`,
+        response.status,
+      );
+    }
   }
 }
 
