@@ -19,8 +19,9 @@ test('storing 300 MB that does not compress, and reading it back, maps only a bo
     expect((await server.request('POST', '/v1/devices/d/readings', batch)).status).toBe(200);
   }
   let read = 0;
-  for await (const _ of new SensorstackClient({ url: server.url, token: OWNER }).readings.all('d')) read++;
-  expect(read).toBe(count);
+  const client = new SensorstackClient({ url: server.url, token: OWNER });
+  for await (const { fields } of client.readings.all('d')) read += String(fields.noise).length;
+  expect(read).toBe(count * 60_000);
   const mapped = mappedMb(server.child.pid!);
   expect(mapped).toBeGreaterThan(0);
   // 64 files of just over 2 MB, and up to 14 more that a merge is reading.
