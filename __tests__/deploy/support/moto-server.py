@@ -23,7 +23,7 @@ from moto.moto_server.werkzeug_app import DomainDispatcherApplication, create_ba
 from moto.s3.models import FakeDeleteMarker
 from moto.sts.models import sts_backends
 from werkzeug.serving import make_server
-from werkzeug.test import Client
+from werkzeug.test import Client, run_wsgi_app
 from werkzeug.wrappers import Request, Response
 
 CLOUDWATCH = "GraniteServiceVersion20100801"
@@ -273,10 +273,26 @@ def cloudwatch_over_cbor(request):
     return Response(data, reply.status_code, headers, content_type="application/cbor")
 
 
-def app(environ, start_response):
+def route(environ, start_response):
     if environ.get("PATH_INFO", "").startswith(f"/service/{CLOUDWATCH}/operation/"):
         return cloudwatch_over_cbor(Request(environ))(environ, start_response)
     return moto(environ, start_response)
+
+
+replies = {}
+
+
+def app(environ, start_response):
+    """On a busy machine the provider may drop a reply and repeat its call, which would create a thing twice."""
+    call = environ.get("HTTP_AMZ_SDK_INVOCATION_ID")
+    if call is None:
+        return route(environ, start_response)
+    reply = replies.get(call) or run_wsgi_app(route, environ, buffered=True)
+    body, status, headers = reply
+    if status.startswith("2"):
+        replies[call] = reply
+    start_response(status, headers.to_wsgi_list())
+    return body
 
 
 keep_autoscaling_tags()
